@@ -1,0 +1,46 @@
+# Each target makes the environment that it needs. Only Python 3.11 or later must be installed.
+PYTHON ?= python3
+DATA ?= ../shared/data
+BASE := .venv-demo
+DEV := .venv
+MODELS := exported_models/interictal_models
+PIP := -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+export ORT_DISABLE_TELEMETRY := 1
+export INTERICTAL_DATA := $(DATA)
+
+.PHONY: demo test lint models bench
+
+demo: $(BASE)/installed
+	@$(BASE)/bin/interictal demo
+
+test: $(DEV)/installed
+	$(DEV)/bin/pytest --numprocesses auto --maxprocesses 4
+
+lint: $(DEV)/installed
+	$(DEV)/bin/ruff check .
+	$(DEV)/bin/ruff format --check .
+	$(DEV)/bin/mypy
+	$(DEV)/bin/lint-imports
+
+# $(call train,METHOD,LAYOUT,COHORT)
+train = $(DEV)/bin/interictal train $(1) "$(DATA)/$(3)/cohort.tsv" \
+	--config recipes/$(1)-$(2).toml --out $(MODELS)/$(1)-$(2)
+
+models: $(DEV)/installed
+	$(call train,alpha-normality,1020,healthy-1020)
+	$(call train,alpha-normality,epoc,guinea-bissau)
+	$(DEV)/bin/python -m interictal_training.demo $(MODELS)/demo.edf
+
+bench: $(DEV)/installed
+	$(DEV)/bin/python tests/benchmarks/speed.py
+
+$(BASE)/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(BASE)
+	$(BASE)/bin/python $(PIP) --editable .
+	@touch $@
+
+$(DEV)/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(DEV)
+	$(DEV)/bin/python $(PIP) --editable ".[dev]"
+	@touch $@

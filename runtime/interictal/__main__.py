@@ -1,0 +1,3 @@
+from interictal.cli import main
+
+main()

@@ -1,0 +1,142 @@
+"""Score many files with the models that suit each, going on past the bad ones."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from interictal import atomic
+from interictal.bundle.manifest import read_manifest
+from interictal.bundle.shipped import shipped
+from interictal.errors import BundleError, InterictalError, RefusalError, UsageError, listed
+from interictal.frontend.montage import resolve
+from interictal.model import Model, load_model
+from interictal.readers import ReadOptions, find_recordings, is_recording
+from interictal.recording import Recording
+from interictal.result import Result
+from interictal.settings import Segments, SignalSettings
+
+_CSV_FIELDS = (
+    *("model", "method", "status", "reason", "score", "score_name"),
+    *("percentile", "category", "seconds_used"),
+)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The results for one file. An unreadable file has refused results, so never none."""
+
+    recording: str
+    results: tuple[Result, ...]
+
+    @property
+    def scored(self) -> bool:
+        return any(result.status == "ok" for result in self.results)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(text for result in self.results for text in result.warnings))
+
+    def to_dict(self) -> dict[str, Any]:
+        results = [result.to_dict() for result in self.results]
+        return {
+            "schema": 1,
+            "recording": self.recording,
+            "warnings": self.warnings,
+            "results": results,
+        }
+
+
+class Panel:
+    """The models named, or if none are, each shipped model that a recording has electrodes for."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._named = [load_model(name) for name in dict.fromkeys(names)]
+        self._loaded: dict[str, Model] = {}
+        self._montages: dict[str, SignalSettings] = {}
+        for name, folder in shipped().items():
+            try:
+                self._montages[name] = read_manifest(folder).settings.signal
+            except BundleError as error:
+                if not names:
+                    raise BundleError(f"the model {folder} is refused: {error}") from error
+
+    def score(self, path: str, options: ReadOptions, segments: Segments | None) -> Outcome:
+        try:
+            if Path(path).is_dir():
+                raise InterictalError("this folder holds no recordings")
+            recording = options.read(path)
+            fitting = [name for name in self._montages if self._fits(name, recording)]
+            models = self._named or [
+                self._load(name) for name in fitting or self._nearest(recording)
+            ]
+            results = [model.score(recording, segments) for model in models]
+        except (InterictalError, OSError) as error:
+            whose = [(model.name, model.method) for model in self._named] or [(None, None)]
+            return Outcome(path, tuple(Result(*who, "refused", str(error)) for who in whose))
+        hint = f" Try --model {listed(fitting, last='or')}."
+        for index, (model, result) in enumerate(zip(models, results, strict=True)):
+            if fitting and not set(model.electrodes) <= set(recording.electrodes):
+                results[index] = replace(result, reason=f"{result.reason}.{hint}")
+        return Outcome(path, tuple(results))
+
+    def _fits(self, name: str, recording: Recording) -> bool:
+        try:
+            resolve(recording.wiring, self._montages[name])
+        except RefusalError:
+            return False
+        return True
+
+    def _nearest(self, recording: Recording) -> list[str]:
+        """The model that lacks fewest electrodes, so that its refusal says which."""
+        has = set(recording.electrodes)
+        lacking = {name: len(set(s.electrodes) - has) for name, s in self._montages.items()}
+        if not lacking:
+            raise BundleError("no models are installed; reinstall Interictal, or pass --model")
+        return [min(lacking, key=lambda name: lacking[name] if has else 0)]
+
+    def _load(self, name: str) -> Model:
+        if name not in self._loaded:
+            self._loaded[name] = load_model(name)
+        return self._loaded[name]
+
+
+def expand(paths: Iterable[str], options: ReadOptions) -> list[str]:
+    """Replace each folder by the recordings in it. An empty one stays, to be refused."""
+    files = []
+    for path in paths:
+        files += [str(found) for found in find_recordings(Path(path), options.channels)] or [path]
+    return files
+
+
+def check_destination(path: Path, inputs: Iterable[str]) -> None:
+    """Refuse, before any work, a table that cannot be written or would replace a recording."""
+    if path.is_dir() or not path.absolute().parent.is_dir():
+        raise UsageError(f"cannot write {path}: it must be a file in a folder that exists")
+    if path.is_file() and (
+        is_recording(path) or any(Path(name).exists() and path.samefile(name) for name in inputs)
+    ):
+        raise UsageError(f"--csv would overwrite the recording {path}")
+
+
+def write_csv(path: Path, outcomes: Iterable[Outcome]) -> None:
+    """One row for each file and model, in UTF-8."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["recording", *_CSV_FIELDS, "segments", "warnings", "trained_on"])
+    for outcome in outcomes:
+        for result in outcome.results:
+            row = [outcome.recording, *(getattr(result, name) for name in _CSV_FIELDS)]
+            row += [result.details.get("segments"), " | ".join(result.warnings)]
+            writer.writerow(map(defuse, [*row, result.details.get("trained_on")]))
+    atomic.write_file(path, text.getvalue().encode("utf-8", "backslashreplace"))
+
+
+def defuse(cell: object) -> object:
+    """Keep a spreadsheet from running text as a formula, even one that splits at semicolons."""
+    if not isinstance(cell, str):
+        return cell
+    return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])|^(?=[\t\r])", r"\1'", cell)

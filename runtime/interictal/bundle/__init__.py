@@ -1,0 +1,1 @@
+"""Bundles: the folders in which trained models are kept."""

@@ -1,0 +1,100 @@
+"""A bundle's ``manifest.json``: what it holds, how it is written, and how it is checked."""
+
+import hashlib
+import json
+import re
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from interictal.errors import BundleError, SettingsError, one_line
+from interictal.frontend.coefficients import Coefficients
+from interictal.methods import METHODS
+from interictal.schema import build
+from interictal.settings import Settings
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+FEATURES, HEAD, CARD = "features.onnx", "head.onnx", "README.md"
+SELF_TEST_INPUT, SELF_TEST_EXPECTED = "self_test/input.npy", "self_test/expected.json"
+TABLES = "tables/"
+
+_CHECKSUM = "manifest_sha256"
+_MAX_BYTES = 16 << 20
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Whom a model was fitted on, in words and in counts."""
+
+    trained_on: str
+    credit: str
+    caution: str
+    people: int
+    recordings: int
+    windows: int
+    interictal_version: str
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """`files` maps each other file of the bundle to its SHA-256.
+
+    A bundle whose `name` is empty goes by the name of its folder.
+    """
+
+    format_version: int
+    name: str
+    method: str
+    provenance: Provenance
+    validation: dict[str, Any] | None
+    settings: Settings
+    files: dict[str, str]
+    front_end: Coefficients
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def dump_manifest(manifest: Manifest) -> bytes:
+    """The file's content, with each list of numbers on one line."""
+    values = asdict(manifest)
+    text = json.dumps({**values, _CHECKSUM: _checksum(values)}, indent=1, allow_nan=False)
+    text = re.sub(r"\[\n[-+\d.e,\s]+\]", lambda found: "".join(found[0].split()), text)
+    return (text + "\n").encode()
+
+
+def read_manifest(folder: Path) -> Manifest:
+    """Read and check a manifest, but none of the files that it lists."""
+    try:
+        with (folder / MANIFEST).open("rb") as file:
+            values = json.loads(file.read(_MAX_BYTES))
+    except OSError as error:
+        raise BundleError(f"{MANIFEST} cannot be read: {one_line(error)}") from error
+    except (ValueError, RecursionError) as error:
+        raise BundleError(f"{MANIFEST} is damaged: {one_line(error)}") from error
+    version = values.get("format_version") if isinstance(values, dict) else None
+    if type(version) is not int or version < 1:
+        raise BundleError(f"{MANIFEST} is damaged: it has no valid format_version")
+    if version > FORMAT_VERSION:
+        raise BundleError(
+            f"its format version is {version}, newer than the {FORMAT_VERSION} that this release "
+            "reads; upgrade Interictal"
+        )
+    if values.pop(_CHECKSUM, None) != _checksum(values):
+        raise BundleError(f"{MANIFEST} is damaged or was edited: it does not match its checksum")
+    try:
+        manifest = build(Manifest, values, "manifest")
+        if (method := METHODS.get(manifest.method)) is None:
+            raise BundleError(f"this release has no method {manifest.method!r}; upgrade Interictal")
+        own = build(type(method.defaults.method), manifest.settings.method, "method")
+        settings = replace(manifest.settings, method=own)
+        method.check(settings)
+    except SettingsError as error:
+        raise BundleError(f"{MANIFEST} is damaged, or from a newer release: {error}") from error
+    return replace(manifest, settings=settings)
+
+
+def _checksum(values: dict[str, Any]) -> str:
+    return sha256(json.dumps(values, separators=(",", ":")).encode())

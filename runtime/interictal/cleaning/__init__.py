@@ -1,0 +1,1 @@
+"""The papers' heavy cleaning, done by the libraries of the ``clean`` extra."""

@@ -1,0 +1,33 @@
+"""The ``interictal`` command. Each command imports its work only when it runs."""
+
+import io
+import os
+import sys
+from importlib import import_module
+
+from interictal.cli.commands import app
+from interictal.cli.console import complain
+from interictal.errors import InterictalError, UsageError, one_line
+
+# Modules that add commands of their own to `app`. The runtime does not depend on them.
+_PLUGINS = ("interictal_training.cli",)
+
+
+def main() -> None:
+    # Small matrix products gain nothing from more threads, and idle ones spin.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if not {*sys.argv[1:2]} & {command.name for command in app.registered_commands}:
+        for plugin in _PLUGINS:
+            import_module(plugin)
+    try:
+        app(prog_name="interictal")
+    except InterictalError as error:
+        complain(str(error))
+        sys.exit(2 if isinstance(error, UsageError) else 1)
+    except OSError as error:
+        complain(f"{error.filename or 'output'}: {one_line(error)}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes it again
+        sys.exit(1)

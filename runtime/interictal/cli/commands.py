@@ -1,0 +1,151 @@
+"""The runtime's commands."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from interictal import __version__
+from interictal.cli.console import complain, progress, show, show_json
+from interictal.errors import InterictalError
+
+if TYPE_CHECKING:
+    from interictal.readers import ReadOptions
+
+app = typer.Typer(
+    help="Measure what a reader cannot see in a scalp EEG. For research; not a diagnosis.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+class Segments(StrEnum):
+    auto = "auto"
+    annotated = "annotated"
+    all = "all"
+
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
+Sfreq = Annotated[float | None, typer.Option(metavar="HZ", help="Sampling rate of a text file.")]
+Unit = Annotated[
+    str | None, typer.Option(metavar="uV|mV|V", help="Unit, where the file gives none.")
+]
+Channels = Annotated[
+    str | None, typer.Option(metavar="Fp1,Fp2,...", help="Labels, where the file names none.")
+]
+
+
+def read_options(sfreq: float | None, unit: str | None, channels: str | None) -> "ReadOptions":
+    from interictal.readers import ReadOptions
+
+    labels = tuple(label.strip() for label in channels.split(",")) if channels else None
+    return ReadOptions(sfreq, unit, labels)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        show([f"interictal {__version__}"])
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command("score")
+def score(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Recordings or folders.")],
+    model: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME_OR_DIR", help="Repeatable. Default: all that fit the file."),
+    ] = None,
+    segments: Annotated[
+        Segments | None,
+        typer.Option(help="Eyes-closed marks else detection (auto), marks only, or all windows."),
+    ] = None,
+    as_json: Json = False,
+    csv: Annotated[Path | None, typer.Option(metavar="OUT", help="Also write a table.")] = None,
+    sfreq: Sfreq = None,
+    unit: Unit = None,
+    channels: Channels = None,
+) -> None:
+    """Score recordings against a healthy reference."""
+    from interictal import batch
+    from interictal.cli import score_view
+
+    options = read_options(sfreq, unit, channels)
+    panel, paths = batch.Panel(model or []), batch.expand(files, options)
+    if csv:
+        batch.check_destination(csv, paths)
+    outcomes = []
+    for path in progress(paths, "Scoring"):
+        outcomes.append(outcome := panel.score(path, options, segments.value if segments else None))
+        score_view.report(outcome, as_json, brief=len(paths) > 1)
+    if not as_json:
+        score_view.close(outcomes, brief=len(paths) > 1)
+    if csv:
+        batch.write_csv(csv, outcomes)
+    raise typer.Exit(0 if all(outcome.scored for outcome in outcomes) else 1)
+
+
+@app.command("inspect")
+def inspect(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A recording.")],
+    as_json: Json = False,
+    sfreq: Sfreq = None,
+    unit: Unit = None,
+    channels: Channels = None,
+) -> None:
+    """Show a recording's channels, gaps, annotations, quality and blink rate."""
+    from interictal import inspection
+    from interictal.cli import inspect_view
+
+    options = read_options(sfreq, unit, channels)
+    try:
+        (found,) = [inspection.inspect(options.read(f), f) for f in progress([file], "Reading")]
+    except InterictalError as error:
+        raise InterictalError(f"{file}: {error}") from error
+    if as_json:
+        show_json(found.to_dict())
+        return
+    show(inspect_view.lines(found))
+    for warning in found.warnings:
+        complain(f"{file}: warning: {warning}")
+
+
+@app.command("models")
+def models(
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Check every file's hash, and run the self-tests.")
+    ] = False,
+) -> None:
+    """List the shipped models."""
+    from interictal.cli import models_view
+
+    raise typer.Exit(0 if models_view.report(verify) else 1)
+
+
+@app.command("demo")
+def demo() -> None:
+    """Score a simulated recording that comes with Interictal."""
+    from dataclasses import replace
+
+    from interictal import batch
+    from interictal.bundle.shipped import FOLDER
+    from interictal.cli import score_view
+
+    outcome = batch.Panel([]).score(str(FOLDER / "demo.edf"), read_options(None, None, None), None)
+    outcome = replace(outcome, recording="demo.edf (simulated EEG, not a person)")
+    score_view.report(outcome, as_json=False, brief=False)
+    score_view.close([outcome], brief=False)
+    complain("Next: interictal score YOUR_RECORDING.edf")
+    raise typer.Exit(0 if outcome.scored else 1)

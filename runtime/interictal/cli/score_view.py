@@ -1,0 +1,88 @@
+"""Scores, for people."""
+
+from collections.abc import Sequence
+
+from interictal.batch import Outcome
+from interictal.cli.console import complain, paragraphs, show, show_json
+from interictal.methods import METHODS
+from interictal.result import Result
+
+_ORIGINS = {
+    "annotated": "annotated as eyes closed",
+    "detected": "detected as eyes closed",
+    "eyes-open": "annotated as eyes open",
+    "all": "eyes open or closed",
+}
+
+
+def report(outcome: Outcome, as_json: bool, brief: bool) -> None:
+    """Print one file's outcome. `brief` gives a line a result, for runs over many files."""
+    if as_json:
+        show_json(outcome.to_dict())
+    elif brief and outcome.scored:
+        show(_line(outcome.recording, r) for r in outcome.results if r.status == "ok")
+    elif outcome.scored:
+        blocks = (_block(result) for result in outcome.results if result.status == "ok")
+        show([outcome.recording, *(line for block in blocks for line in block)])
+    for reason in dict.fromkeys(result.reason for result in outcome.results if result.reason):
+        # A refused file gets one line, and a reader's warning is often the cause.
+        causes = (
+            "" if outcome.scored or not outcome.warnings else f" [{'; '.join(outcome.warnings)}]"
+        )
+        complain(f"{outcome.recording}: {reason}{causes}")
+    for warning in outcome.warnings if outcome.scored and not as_json else ():
+        complain(f"{outcome.recording}: warning: {warning}")
+
+
+def close(outcomes: Sequence[Outcome], brief: bool) -> None:
+    """What a reader must know about the scores above."""
+    results = {r.model: r for outcome in outcomes for r in outcome.results if r.status == "ok"}
+    if not results:
+        return
+    for name, result in results.items() if brief else ():
+        show(["", str(name), *paragraphs(_background(result))])
+    show(["", "A research measurement, not a diagnosis."])
+
+
+def _line(recording: str, result: Result) -> str:
+    return (
+        f"{result.model}  score {result.score:6.3f}  percentile {result.percentile:3.0f}  "
+        f"{result.seconds_used:5.0f} s  {recording}"
+    )
+
+
+def _block(result: Result) -> list[str]:
+    details = result.details
+    used = f"{result.seconds_used:g} s, {_ORIGINS[details['segments']]}"
+    if details["windows_rejected"]:
+        causes = ", ".join(f"{count} {name}" for name, count in details["rejected_for"].items())
+        used += f"; {details['windows_rejected']} window(s) left out ({causes})"
+    others = [
+        f"{name} {variant['score']:.2f} (percentile\xa0{variant['percentile']:.0f})"
+        for name, variant in details["variants"].items()
+        if name != details["variant"] and variant["percentile"] is not None
+    ]
+    items = [
+        ("Score", f"{result.score:.2f} ({result.score_name})"),
+        ("Standing", _standing(result.percentile or 0.0, details["reference_people"])),
+        ("EEG used", used),
+        *([("Variants", ", ".join(others))] if others else []),
+        *METHODS[str(result.method)].describe(details),
+        *_background(result),
+    ]
+    return ["", str(result.model), *paragraphs(items)]
+
+
+def _background(result: Result) -> list[tuple[str, str]]:
+    meaning = METHODS[str(result.method)].meaning
+    return [("Meaning", meaning), ("Trained on", result.details["trained_on"])]
+
+
+def _standing(percentile: float, people: int) -> str:
+    below = round(percentile * people / 100)
+    if below in (0, people):
+        place = f"{'higher' if below else 'lower'} than all {people} healthy reference people"
+    else:
+        place = f"higher than {below} of the {people} healthy reference people"
+    usual = "within their usual range" if 5 <= percentile <= 95 else "outside their usual range"
+    return f"percentile {percentile:.0f}: {place}, {usual} (5 to 95)"

@@ -1,0 +1,47 @@
+"""The errors that users see. Each message is one line that names the cause."""
+
+from collections.abc import Iterable
+
+
+class InterictalError(ValueError):
+    """Input that Interictal cannot work with."""
+
+
+class UsageError(InterictalError):
+    """An argument that is wrong whatever the files hold."""
+
+
+class RecordingError(InterictalError):
+    """A recording that cannot be read."""
+
+
+class BundleError(InterictalError):
+    """A model bundle that is damaged, incomplete or too new."""
+
+
+class SettingsError(InterictalError):
+    """A setting that is unknown or out of range."""
+
+
+class MissingExtraError(InterictalError):
+    """Work that needs an optional install."""
+
+
+class RefusalError(InterictalError):
+    """A readable recording that a model will not score."""
+
+
+def listed(items: Iterable[object], most: int = 8, last: str = "and") -> str:
+    """Join items for a message: ``A, B and C``, or ``A, B, ...`` beyond `most`."""
+    names = [str(item) for item in items]
+    if len(names) > most:
+        return ", ".join([*names[:most], "..."])
+    if len(names) < 2:
+        return "".join(names) or "none"
+    return f"{', '.join(names[:-1])} {last} {names[-1]}"
+
+
+def one_line(error: BaseException) -> str:
+    """Another library's error, short enough to quote."""
+    text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+    return " ".join(text.split())[:200] or type(error).__name__

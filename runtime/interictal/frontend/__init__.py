@@ -1,0 +1,1 @@
+"""The integer front end: calibration, resampling, montage and filtering, exact to the bit."""

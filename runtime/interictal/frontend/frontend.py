@@ -1,0 +1,107 @@
+"""Run the stages over any stretch of a recording: calibrate, resample, derive, filter."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from interictal.frontend.coefficients import Coefficients
+from interictal.frontend.fixed_point import calibrate
+from interictal.frontend.montage import Flags, Montage
+from interictal.frontend.polyphase import BandPass, Resampler
+from interictal.recording import Channel, Run
+from interictal.recording.source import Floats
+
+# Microvolts of some channels that share a rate, from one stored sample to another.
+ReadMicrovolts = Callable[[Sequence[int], int, int], Floats]
+
+CHUNK_SAMPLES = 1 << 18  # of input, over all channels: large for speed, small for the cache
+
+_band_pass = lru_cache(maxsize=8)(BandPass)
+_resampler = lru_cache(maxsize=8)(Resampler)
+
+
+@dataclass(frozen=True)
+class RawBlock:
+    """Calibrated counts of the montage's source `rows` that share a rate.
+
+    Column 0 is input sample `start` of the run. `missing` marks what was not a number.
+    """
+
+    rows: list[int]
+    resampler: Resampler
+    sfreq: float
+    start: int
+    counts: Floats
+    missing: Flags | None
+
+
+class FrontEnd:
+    """Computes a montage's filtered signals, at `sfreq`, for any range of samples of a run.
+
+    It keeps no state. Beyond the ends of a run, the first and the last sample are repeated.
+    """
+
+    def __init__(
+        self, coefficients: Coefficients, sfreq: int, montage: Montage, channels: Sequence[Channel]
+    ) -> None:
+        self.montage, self.sfreq = montage, sfreq
+        self._band_pass = _band_pass(coefficients)
+        rates = [channels[source].sfreq for source in montage.sources]
+        self._groups = {
+            rate: (
+                [row for row, other in enumerate(rates) if other == rate],
+                _resampler(coefficients, rate, sfreq),
+            )
+            for rate in dict.fromkeys(rates)
+        }
+        self.inputs_per_s = sum(rates)
+
+    def length(self, run: Run) -> int:
+        """How many output samples a run has."""
+        return min(int(run.samples(rate)[1] * r.ratio) for rate, (_, r) in self._groups.items())
+
+    def needs(self, resampler: Resampler, first: int, count: int) -> tuple[int, int]:
+        """The input samples that `count` outputs from `first` depend on."""
+        start, stop = self._band_pass.needs(first, count)
+        return resampler.needs(start, stop - start)
+
+    def resampler(self, sfreq: float) -> Resampler:
+        """The resampler of the sources that have this rate."""
+        return self._groups[sfreq][1]
+
+    def fetch(self, read: ReadMicrovolts, run: Run, first: int, count: int) -> list[RawBlock]:
+        """Read and calibrate the input for `count` outputs from `first`."""
+        blocks = []
+        for rate, (rows, resampler) in self._groups.items():
+            start, stop = self.needs(resampler, first, count)
+            offset, length = run.samples(rate)
+            sources = [self.montage.sources[row] for row in rows]
+            uv = read(sources, offset + max(start, 0), offset + min(stop, length))
+            if start < 0 or stop > length:
+                uv = np.pad(uv, ((0, 0), (max(-start, 0), max(stop - length, 0))), mode="edge")
+            finite = np.isfinite(uv)
+            missing = None if finite.all() else ~finite
+            if missing is not None:
+                uv[missing] = 0
+            blocks.append(RawBlock(rows, resampler, rate, start, calibrate(uv), missing))
+        return blocks
+
+    def filter(self, blocks: list[RawBlock], first: int, count: int) -> Floats:
+        """``(signals, count)`` counts from what `fetch` returned."""
+        start, stop = self._band_pass.needs(first, count)
+        resampled = np.empty((len(self.montage.sources), stop - start))
+        for block in blocks:
+            resampled[block.rows] = block.resampler.apply(block.counts, start, stop - start)
+        return self._band_pass.apply(self.montage.derive(resampled), count)
+
+    def read(self, read: ReadMicrovolts, run: Run, first: int, count: int) -> Floats:
+        """`fetch` and `filter` a long range, a few seconds of input at a time."""
+        step = max(10, CHUNK_SAMPLES // int(self.inputs_per_s)) * self.sfreq
+        result = np.empty((len(self.montage.names), count))
+        for done in range(0, count, step):
+            start, size = first + done, min(step, count - done)
+            blocks = self.fetch(read, run, start, size)
+            result[:, done : done + size] = self.filter(blocks, start, size)
+        return result

@@ -1,0 +1,83 @@
+"""Derive a model's montage from the channels that a recording has."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from interictal.errors import RefusalError, listed
+from interictal.frontend.fixed_point import round_and_saturate
+from interictal.recording.electrodes import Wiring
+from interictal.recording.source import Floats
+from interictal.settings import SignalSettings
+
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Montage:
+    """Signals as weighted sums of a recording's `sources` channels.
+
+    `weights` is ``(signals, sources)``, in whole numbers that are shifted right by `shift`.
+    `carries` marks the sources whose faults spoil each signal. The first `outputs` signals are
+    the model's channels; the mean of the `reference` signals, if any, is taken from them.
+    """
+
+    names: tuple[str, ...]
+    sources: tuple[int, ...]
+    weights: Floats
+    carries: Flags
+    outputs: int
+    reference: tuple[int, ...] = ()
+    shift: int = 0
+
+    def derive(self, x: Floats) -> Floats:
+        """``(signals, samples)`` from ``(sources, samples)``."""
+        return round_and_saturate((self.weights * 2.0**-self.shift) @ x)
+
+    def rereference(self, windows: Floats, sound: Flags) -> Floats:
+        """The outputs of ``(windows, signals, samples)``, against the reference's sound signals.
+
+        A faulty signal stays out of that window's mean, so its fault reaches no other channel.
+        """
+        if not self.reference:
+            return windows
+        members = sound[:, self.reference, None]
+        total = (windows[:, self.reference] * members).sum(axis=1, keepdims=True)
+        count = np.maximum(members.sum(axis=1, keepdims=True), 1)
+        return round_and_saturate(windows[:, : self.outputs] - (2 * total + count) // (2 * count))
+
+
+def resolve(wiring: Wiring, signal: SignalSettings) -> Montage:
+    """The montage that `signal` asks for. A refusal continues a sentence about the model."""
+    if missing := [name for name in signal.electrodes if name not in wiring.electrodes]:
+        has = f"it has {listed(wiring.electrodes)}"
+        if not wiring.electrodes:
+            has = "none of its labels names an electrode; see --channels"
+        raise RefusalError(f"needs {listed(missing, 12)}, which this recording lacks ({has})")
+    names = tuple(dict.fromkeys(signal.channels + signal.reference))
+    if signal.reference:
+        hub = wiring.hub(signal.reference[0])
+        paths = [wiring.path(name, hub) for name in names]
+    else:
+        paths = [wiring.path(*name.split("-")) for name in names]
+    if apart := [name for name, path in zip(names, paths, strict=True) if path is None]:
+        raise RefusalError(
+            f"needs {listed(apart)}, which this recording's channels cannot give: no shared "
+            "reference or bipolar chain links those electrodes to each other"
+        )
+    reference = tuple(names.index(name) for name in signal.reference)
+    return from_paths(names, [path or {} for path in paths], len(signal.channels), reference)
+
+
+def from_paths(
+    names: Sequence[str],
+    paths: Sequence[dict[int, int]],
+    outputs: int | None = None,
+    reference: tuple[int, ...] = (),
+) -> Montage:
+    """A montage whose signals are signed sums of channels."""
+    sources = tuple(sorted({channel for path in paths for channel in path}))
+    weights = np.array([[path.get(channel, 0) for channel in sources] for path in paths], float)
+    return Montage(tuple(names), sources, weights, weights != 0, outputs or len(names), reference)

@@ -1,0 +1,116 @@
+"""Alpha normality (Varatharajah et al. 2021): how normal is the alpha rhythm?
+
+Less alpha than healthy people have is not specific to epilepsy: age, drowsiness, open eyes,
+medication and the amplifier all lower the score too.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from interictal.errors import listed
+from interictal.frontend.montage import Flags
+from interictal.graph import Arrays
+from interictal.schema import check
+from interictal.settings import Settings, SignalSettings, modern_channel
+
+_TABLE_1 = ("F7-F3", "F8-F4", "T7-C3", "T8-C4", "P7-P3", "P8-P4", "O1-P3", "O2-P4")
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The features that a score uses: some channels and some bands. Empty means all."""
+
+    channels: tuple[str, ...] = ()
+    bands: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "channels", tuple(map(modern_channel, self.channels)))
+
+
+@dataclass(frozen=True)
+class AlphaSettings:
+    """Each band includes its lower edge and not its upper. `variant` gives the result's score."""
+
+    bands_hz: dict[str, tuple[float, float]] = field(
+        default_factory=lambda: {"low_alpha": (7.5, 10.5), "high_alpha": (10.5, 13.5)}
+    )
+    total_hz: tuple[float, float] = (0.5, 40.0)
+    time_bandwidth: float = 3.0
+    tapers: int = 5
+    variants: dict[str, Variant] = field(default_factory=dict)
+    variant: str = "all"
+
+
+def variants(settings: Settings) -> dict[str, Variant]:
+    """The variants in the settings, or else the paper's three, as far as the montage has them."""
+    if settings.method.variants:
+        return dict(settings.method.variants)
+    found = {"all": Variant()}
+    if front := tuple(name for name in settings.signal.channels if name[0] in "AFT"):
+        found["frontotemporal"] = Variant(front)
+        if "high_alpha" in settings.method.bands_hz:
+            found["frontotemporal-high-alpha"] = Variant(front, ("high_alpha",))
+    return found
+
+
+class AlphaNormality:
+    name = "alpha-normality"
+    score_name = "probability of normality"
+    meaning = (
+        "How the alpha rhythm's share of the EEG compares with healthy people's, from 0 to 1. "
+        "Lower means weaker alpha, which is seen in epilepsy but also with age, drowsiness, open "
+        "eyes and medication. It is not the chance of being healthy."
+    )
+    defaults = Settings(SignalSettings(channels=_TABLE_1), AlphaSettings())
+
+    def check(self, settings: Settings) -> None:
+        method, signal = settings.method, settings.signal
+        low, high = method.total_hz
+        check(
+            0 <= low < high < signal.sfreq / 2,
+            f"method.total_hz must rise within 0 to {signal.sfreq / 2:g} Hz, not {[low, high]}",
+        )
+        check(bool(method.bands_hz), "method.bands_hz must name a band")
+        for name, (start, stop) in method.bands_hz.items():
+            check(
+                low <= start and start + 1 / signal.window_s <= stop <= high,
+                f"method.bands_hz.{name} must rise within method.total_hz, not {[start, stop]}",
+            )
+        check(
+            1 <= method.tapers <= 2 * method.time_bandwidth <= 32,
+            "method needs 1 <= tapers <= 2 * time_bandwidth <= 32",
+        )
+        known = variants(settings)
+        check(
+            method.variant in known,
+            f"method.variant must be {listed(known, last='or')}, not {method.variant!r}",
+        )
+        for name, variant in known.items():
+            unknown = {*variant.channels} - {*signal.channels} | {*variant.bands} - {
+                *method.bands_hz
+            }
+            check(not unknown, f"method.variants.{name} names unknown {listed(sorted(unknown))}")
+
+    def highest_hz(self, settings: Settings) -> float:
+        return float(settings.method.total_hz[1])
+
+    def variants(self, settings: Settings) -> tuple[list[str], str]:
+        return list(variants(settings)), settings.method.variant
+
+    def details(self, outputs: Arrays, live: Flags, settings: Settings) -> dict[str, Any]:
+        channels: dict[str, Any] = dict.fromkeys(settings.signal.channels)
+        for index, name in enumerate(channels):
+            if live[index]:
+                bands = zip(settings.method.bands_hz, outputs["fractions"][index], strict=True)
+                channels[name] = {
+                    "score": round(float(outputs["channel_scores"][index]), 6),
+                    "fractions": {band: round(float(share), 6) for band, share in bands},
+                }
+        return {"channels": channels}
+
+    def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
+        cells = (
+            f"{name}\xa0{channel['score']:.2f}" if channel else f"{name}\xa0n/a"
+            for name, channel in details["channels"].items()
+        )
+        return [("By channel", ", ".join(cells))]

@@ -1,0 +1,85 @@
+"""EDF, EDF+ and BDF, a few data records at a time."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import edfio
+import numpy as np
+from numpy.typing import NDArray
+
+from interictal.errors import RecordingError, one_line
+from interictal.readers.edf_header import Header, read_header
+from interictal.readers.edf_timeline import read_timeline
+from interictal.recording import Channel, Recording
+from interictal.recording.source import Floats
+from interictal.recording.units import microvolts_per
+
+_BLOCK_BYTES = 1 << 21
+
+
+def read_edf(path: Path, unit: str | None) -> Recording:
+    """Open a file. `unit` serves the signals whose own is blank or unknown."""
+    with path.open("rb") as file:
+        header = read_header(file, path.stat().st_size)
+    with path.open("rb", buffering=0) as unbuffered:
+        runs, annotations, warnings = read_timeline(unbuffered, header)
+    kept = [i for i, s in enumerate(header.signals) if s.samples and not s.holds_annotations]
+    channels = [
+        Channel(
+            signal.label,
+            round(signal.samples / header.record_s, 9),
+            unit if unit and microvolts_per(signal.unit) is None else signal.unit,
+            signal.problem,
+        )
+        for signal in (header.signals[index] for index in kept)
+    ]
+    source = _EdfSource(path.resolve(), header, kept)
+    return Recording(source, channels, runs, annotations, [*header.warnings, *warnings])
+
+
+class _EdfSource:
+    """Hands edfio one block of records at a time.
+
+    Given a path, edfio would load a BDF whole and map an EDF, so memory would follow duration.
+    """
+
+    def __init__(self, path: Path, header: Header, signals: Sequence[int]) -> None:
+        self._path, self._header, self._signals = path, header, signals
+        self._last: tuple[range, list[NDArray[Any]]] = (range(0), [])
+
+    def read(self, channels: Sequence[int], start: int, stop: int) -> Floats:
+        indices = [self._signals[channel] for channel in channels]
+        signals = [self._header.signals[index] for index in indices]
+        per_record = signals[0].samples
+        end_record = -(-stop // per_record)
+        block = np.empty((len(indices), stop - start))
+        position = start
+        while position < stop:
+            records, digital = self._decode(position // per_record, end_record)
+            first = records.start * per_record
+            end = min(stop, records.stop * per_record)
+            for row, index, signal in zip(block, indices, signals, strict=True):
+                part = row[position - start : end - start]
+                np.multiply(digital[index][position - first : end - first], signal.gain, out=part)
+                part += signal.offset
+            position = end
+        return block
+
+    def _decode(self, record: int, end_record: int) -> tuple[range, list[NDArray[Any]]]:
+        last, header = self._last, self._header
+        if record in last[0]:
+            return last
+        count = min(end_record - record, max(1, _BLOCK_BYTES // header.record_bytes))
+        try:
+            with self._path.open("rb") as file:
+                file.seek(header.header_bytes + record * header.record_bytes)
+                content = file.read(count * header.record_bytes)
+        except OSError as error:
+            raise RecordingError(f"the file can no longer be read: {one_line(error)}") from error
+        if len(content) < count * header.record_bytes:
+            raise RecordingError("the file became shorter while it was being read")
+        content = header.for_edfio(count) + content
+        parsed = edfio.read_bdf(content) if header.sample_bytes == 3 else edfio.read_edf(content)
+        self._last = last = range(record, record + count), [s.digital for s in parsed.signals]
+        return last

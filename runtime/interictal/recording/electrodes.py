@@ -1,0 +1,113 @@
+"""Find electrodes in channel labels, and work out how the channels connect them."""
+
+import re
+from collections import Counter, deque
+from collections.abc import Collection, Sequence
+
+_ROWS = ("Fp", "AF", "F", "FC", "FT", "C", "T", "CP", "TP", "P", "PO", "O", "I", "N")
+EARS = ("A1", "A2", "M1", "M2")
+_NAMES = {
+    name.upper(): name
+    for name in (*(f"{row}{place}" for row in _ROWS for place in ("z", *range(1, 11))), *EARS)
+    if not re.fullmatch(r"N\d+|Tz|FTz|TPz", name)
+} | {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+
+COMMON = "the common reference"
+_REFERENCES = {
+    **dict.fromkeys(("", "REF", "REFERENCE", "RF", "ORG"), COMMON),
+    **dict.fromkeys(("AV", "AVG", "AVE", "AVR", "AR", "CAR", "AVERAGE"), "the average"),
+    **dict.fromkeys(("LE", "LM", "AA", "A12", "A1A2", "M1M2"), "linked ears"),
+}
+# Each channel of a Laplacian has a reference of its own; the others are not voltages.
+_NOT_REFERENCES = {"CSD", "SD", "LAP", "CQ", "IMP", "IMPEDANCE", "QUALITY"}
+
+
+def electrode_name(text: str) -> str | None:
+    """The modern name of an electrode (``t3`` gives ``T7``), or None."""
+    return _NAMES.get(text.upper())
+
+
+def parse_label(label: str) -> tuple[str, str] | None:
+    """The electrode of a label and what it is measured against; None if it is not scalp EEG."""
+    words = re.findall(r"[^\W_]+", re.sub(r"^\s*EEG|EEG\s*$", "", label.upper()))
+    if not words or (electrode := electrode_name(words[0])) is None:
+        return None
+    # A trailing number tells repeated labels apart: T8-P8-1.
+    against = "".join(word for word in words[1:] if not word.isdigit() and word != "EEG")
+    reference = _REFERENCES.get(against) or electrode_name(against) or against
+    if against in _NOT_REFERENCES or reference == electrode:
+        return None
+    return electrode, reference
+
+
+class Wiring:
+    """The graph whose nodes are electrodes and references, and whose edges are channels.
+
+    The voltage between two nodes is a signed sum of the channels along a path. That one rule
+    serves referential, two-ear and bipolar recordings alike.
+    """
+
+    def __init__(self, labels: Sequence[str], avoid: Collection[int] = ()) -> None:
+        self.links = [None] * len(labels) if _numbered(labels) else list(map(parse_label, labels))
+        self._avoid = set(avoid)
+        self._edges: dict[str, list[tuple[str, int, int]]] = {}
+        for index, link in enumerate(self.links):
+            if link:
+                self._edges.setdefault(link[0], []).append((link[1], index, 1))
+                self._edges.setdefault(link[1], []).append((link[0], index, -1))
+        self._uses = Counter(link[1] for link in self.links if link)
+        self.electrodes = tuple(node for node in self._edges if electrode_name(node))
+
+    def electrode(self, channel: int) -> str | None:
+        """The electrode that a channel records; None for a bipolar or other channel."""
+        link = self.links[channel]
+        return link[0] if link and self._is_reference(link[1]) else None
+
+    def path(self, plus: str, minus: str) -> dict[int, int] | None:
+        """The channels and signs that add up to `plus` minus `minus`; None if none do."""
+        for skipped in (self._avoid, set()):
+            paths: dict[str, dict[int, int]] = {plus: {}}
+            queue = deque([plus])
+            while queue:
+                node = queue.popleft()
+                if node == minus:
+                    return paths[node]
+                for neighbour, channel, sign in self._edges.get(node, ()):
+                    if neighbour not in paths and channel not in skipped:
+                        paths[neighbour] = {**paths[node], channel: sign}
+                        queue.append(neighbour)
+        return None
+
+    def hub(self, electrode: str) -> str:
+        """The most used reference that `electrode` connects to."""
+        nodes = (node for node, _ in self._uses.most_common())
+        return next((node for node in nodes if self.path(electrode, node) is not None), electrode)
+
+    def notes(self) -> list[str]:
+        """What a user should know about repeated, bipolar and differently referenced channels."""
+        links = [link for link in self.links if link]
+        notes = [
+            f"{link[0] if self._is_reference(link[1]) else '-'.join(link)} is a duplicate: "
+            f"{count} channels carry it, and the first usable one is taken"
+            for link, count in Counter(links).items()
+            if count > 1
+        ]
+        references = [node for node in self._uses if self._is_reference(node)]
+        if len(references) < len(self._uses):
+            notes.append("bipolar channels: a model's pairs are derived along their chains")
+        if apart := [node for node in references[1:] if self.path(references[0], node) is None]:
+            notes.append(
+                f"channels use different references ({', '.join([references[0], *apart[:5]])}), "
+                "so only electrodes that share one are compared"
+            )
+        return notes
+
+    def _is_reference(self, node: str) -> bool:
+        if node in EARS or not electrode_name(node):
+            return True
+        return self._uses[node] >= 3 and 2 * self._uses[node] > self._uses.total()
+
+
+def _numbered(labels: Sequence[str]) -> bool:
+    """Whether labels count sockets (A1..A32, B1..), where C3 and F7 are not those electrodes."""
+    return {"A3", "B1", "C11"} <= {label.upper().removeprefix("EEG").strip() for label in labels}

@@ -1,0 +1,197 @@
+"""The Recording class: named channels in microvolts, read a piece at a time."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from interictal import limits
+from interictal.errors import RecordingError, UsageError, listed
+from interictal.recording.annotations import Annotation, annotate
+from interictal.recording.electrodes import Wiring
+from interictal.recording.from_mne import describe_raw
+from interictal.recording.source import ArraySource, Channel, Floats, Run, Source
+from interictal.recording.units import check_unit, judge_unit, microvolts_per
+
+
+class Recording:
+    """An EEG. Get one from `interictal.read`, `Recording.from_array` or `Recording.from_mne`.
+
+    A file stays on disk, and is read in chunks whenever it is scored.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        channels: Sequence[Channel],
+        runs: Sequence[Run],
+        annotations: Iterable[Annotation] = (),
+        warnings: Iterable[str] = (),
+    ) -> None:
+        self.source = source
+        self.channels = tuple(channels)
+        self.runs = tuple(runs)
+        self.annotations = tuple(sorted(annotations, key=lambda mark: mark.onset_s))
+        self.reader_warnings = tuple(warnings)
+        self._check_limits()
+        dropped = [index for index, channel in enumerate(channels) if channel.dropped]
+        self.wiring = Wiring([channel.label for channel in channels], avoid=dropped)
+        self.warnings: tuple[str, ...] = (
+            *self.reader_warnings,
+            *(f"{channels[i].label} is dropped: {channels[i].dropped}" for i in dropped),
+            *self._settle_units(),
+            *self.wiring.notes(),
+        )
+        if gaps := self.gaps:
+            lost_s = sum(duration_s for _, duration_s in gaps)
+            self.warnings += (f"{len(gaps)} gap(s), {lost_s:g} s in all; no window spans one",)
+
+    @classmethod
+    def from_array(
+        cls,
+        data: ArrayLike,
+        sfreq: float,
+        channels: Sequence[str],
+        unit: str = "uV",
+        *,
+        annotations: Iterable[tuple[float, float | None, str]] = (),
+    ) -> "Recording":
+        """Wrap ``(channels, samples)`` data without copying it. NaN marks a missing sample.
+
+        Each annotation is ``(onset_s, duration_s, text)``.
+        """
+        described = describe_channels(sfreq, channels, unit)
+        array = as_samples(data, len(described))
+        try:
+            marks = [annotate(float(at), float(s or 0), str(text)) for at, s, text in annotations]
+        except (TypeError, ValueError) as error:
+            raise UsageError("each annotation must be (onset_s, duration_s, text)") from error
+        run = Run(0.0, array.shape[1] / described[0].sfreq, 0.0)
+        return cls(ArraySource(array), described, [run], marks)
+
+    @classmethod
+    def from_mne(cls, raw: Any) -> "Recording":
+        """Wrap an ``mne.io.Raw``, loaded or not, with its annotations and bad channels."""
+        return cls(*describe_raw(raw))
+
+    @property
+    def duration_s(self) -> float:
+        """Seconds of signal, gaps left out."""
+        return math.fsum(run.duration_s for run in self.runs)
+
+    @property
+    def gaps(self) -> list[tuple[float, float]]:
+        """``(onset_s, duration_s)`` of each gap. A break of unknown length lasts 0 s."""
+        return [
+            (round(before.end_s, 6), round(max(after.onset_s - before.end_s, 0.0), 6))
+            for before, after in pairwise(self.runs)
+        ]
+
+    @property
+    def electrodes(self) -> tuple[str, ...]:
+        """The electrodes that the labels name, by their modern names."""
+        return self.wiring.electrodes
+
+    def read_uv(self, channels: Sequence[int], start: int, stop: int) -> Floats:
+        """Stored samples of voltage channels that share a rate, as ``(channels, samples)``."""
+        block = self.source.read(channels, start, stop)
+        scales = np.array([microvolts_per(self.channels[index].unit) or 0 for index in channels])
+        if (scales != 1).any():
+            with np.errstate(over="ignore", invalid="ignore"):
+                block *= scales[:, None]
+        return block
+
+    def changed(
+        self,
+        channels: Sequence[Channel] | None = None,
+        annotations: Iterable[Annotation] | None = None,
+    ) -> "Recording":
+        """The same samples with other channel descriptions or annotations."""
+        return Recording(
+            self.source,
+            self.channels if channels is None else channels,
+            self.runs,
+            self.annotations if annotations is None else annotations,
+            self.reader_warnings,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Recording: {len(self.channels)} channels, {self.duration_s:g} s>"
+
+    def _check_limits(self) -> None:
+        if not self.channels or not self.duration_s > 0:
+            raise RecordingError("the recording holds no samples")
+        check_limit(len(self.channels), limits.MAX_CHANNELS, "channels")
+        check_limit(max(c.sfreq for c in self.channels), limits.MAX_READ_SFREQ, "samples a second")
+        check_limit(self.duration_s, limits.MAX_DURATION_S, "seconds")
+        check_limit(len(self.annotations), limits.MAX_ANNOTATIONS, "annotations")
+        check_limit(len(self.runs) - 1, limits.MAX_GAPS, "gaps")
+        if not all(math.isfinite(mark.onset_s + mark.duration_s) for mark in self.annotations):
+            raise RecordingError("an annotation's time is not a finite number")
+
+    def _settle_units(self) -> list[str]:
+        """Give each EEG channel without a known unit the one that its amplitude suggests."""
+        unknown = [
+            index
+            for index, channel in enumerate(self.channels)
+            if (self.wiring.links[index] or channel.label.upper().startswith("EEG"))
+            and not channel.dropped
+            and microvolts_per(channel.unit) is None
+        ]
+        if not unknown:
+            return []
+        unit = judge_unit(self.source, self.channels, unknown, self.duration_s)
+        labels = listed((self.channels[index].label for index in unknown), 4)
+        self.channels = tuple(
+            replace(channel, unit=unit) if index in unknown else channel
+            for index, channel in enumerate(self.channels)
+        )
+        warning = f"no known unit for {labels}: read as {unit}, judging by amplitude (see --unit)"
+        self.reader_warnings += (warning,)
+        return [warning]
+
+
+def check_limit(value: float, limit: int, what: str) -> None:
+    """Refuse a recording that has more than `limit` of something."""
+    if value > limit:
+        raise RecordingError(f"the recording has {value:,.10g} {what}; the limit is {limit:,}")
+
+
+def check_sfreq(sfreq: float) -> float:
+    """Return a rate that a caller gave, if it is one."""
+    if not isinstance(sfreq, Real) or not 1 <= float(sfreq) <= limits.MAX_READ_SFREQ:
+        raise UsageError(f"sfreq must be 1 to {limits.MAX_READ_SFREQ:,} Hz, not {sfreq!r}")
+    return float(sfreq)
+
+
+def check_labels(labels: Iterable[str]) -> tuple[str, ...]:
+    """Return channel labels that a caller gave, if they are a list."""
+    if isinstance(labels, str) or not isinstance(labels, Iterable) or not (names := list(labels)):
+        raise UsageError("channels must be a list of labels, such as ['Fp1', 'Fp2']")
+    return tuple(map(str, names))
+
+
+def describe_channels(sfreq: float, labels: Sequence[str], unit: str) -> list[Channel]:
+    """Check a caller's description of an array or a stream."""
+    return [Channel(label, check_sfreq(sfreq), check_unit(unit)) for label in check_labels(labels)]
+
+
+def as_samples(data: ArrayLike, channels: int) -> NDArray[Any]:
+    """Check that a caller's `data` are real numbers of shape ``(channels, samples)``."""
+    try:
+        array = np.asarray(data)
+    except ValueError as error:
+        raise UsageError("data must have the same number of samples in each channel") from error
+    if array.dtype.kind not in "iuf":
+        raise UsageError(f"data must be real numbers, not {array.dtype}")
+    if array.ndim != 2 or len(array) != channels:
+        raise UsageError(
+            f"data must have shape ({channels} channels, samples), not {array.shape}"
+            + ("; transpose it" if array.shape[1:] == (channels,) else "")
+        )
+    return array

@@ -1,0 +1,64 @@
+"""What a reader provides: channels, unbroken runs of time, and samples on demand."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One stored signal. `unit` is as the file spells it; `dropped` says why it is not used."""
+
+    label: str
+    sfreq: float
+    unit: str
+    dropped: str | None = None
+
+
+@dataclass(frozen=True)
+class Run:
+    """Time without a gap. `onset_s` counts gaps before it; `stored_s` does not."""
+
+    onset_s: float
+    duration_s: float
+    stored_s: float
+
+    @property
+    def end_s(self) -> float:
+        return self.onset_s + self.duration_s
+
+    def samples(self, sfreq: float) -> tuple[int, int]:
+        """The first stored sample of the run, and how many it has."""
+        return round(self.stored_s * sfreq), round(self.duration_s * sfreq)
+
+
+class Source(Protocol):
+    def read(self, channels: Sequence[int], start: int, stop: int) -> Floats:
+        """A new ``(channels, samples)`` array in the channels' own units. They share a rate."""
+
+
+@dataclass(frozen=True)
+class ArraySource:
+    """Samples held in memory, of which the first is sample number `first`."""
+
+    data: NDArray[Any]
+    first: int = 0
+
+    def read(self, channels: Sequence[int], start: int, stop: int) -> Floats:
+        block = self.data[list(channels), start - self.first : stop - self.first]
+        return block.astype(np.float64, copy=False)
+
+
+def runs_between(breaks: Sequence[tuple[int, float]], samples: int, sfreq: float) -> list[Run]:
+    """Split `samples` at `breaks`, each the first sample after a gap and the gap in seconds."""
+    runs, start, lost_s = [], 0, 0.0
+    for stop, gap_s in [*breaks, (samples, 0.0)]:
+        if stop > start:
+            runs.append(Run(start / sfreq + lost_s, (stop - start) / sfreq, start / sfreq))
+        start, lost_s = stop, lost_s + gap_s
+    return runs

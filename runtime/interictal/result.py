@@ -1,0 +1,29 @@
+"""What a model says about a recording."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Result:
+    """One model's answer. When `status` is ``refused``, `reason` says why and there is no score.
+
+    `percentile` is the share, 0 to 100, of the model's healthy reference people who score lower.
+    `category` is None for methods that give no probability of epilepsy.
+    """
+
+    model: str | None
+    method: str | None
+    status: Literal["ok", "refused"]
+    reason: str | None = None
+    score: float | None = None
+    score_name: str | None = None
+    percentile: float | None = None
+    category: Literal["unlikely", "indeterminate", "likely"] | None = None
+    seconds_used: float = 0.0
+    details: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as ``score --json`` prints it."""
+        return {**asdict(self), "warnings": list(self.warnings)}

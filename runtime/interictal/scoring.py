@@ -1,0 +1,106 @@
+"""From a measurement to a result: the head graph, its frozen tables, and the healthy reference."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from interictal.errors import RefusalError
+from interictal.frontend.montage import Flags
+from interictal.graph import Arrays, Graph
+from interictal.measurement import Extractor, Measurement
+from interictal.methods.base import Method
+from interictal.recording.source import Floats
+from interictal.result import Result
+from interictal.usable import quality
+from interictal.usable.spans import union
+
+# Tables of the reference people's scores, ``(people, variants)``. Choosing the windows with most
+# alpha shifts a score, so such a score is ranked among people whose windows were chosen alike.
+REFERENCE = "reference"
+REFERENCE_DETECTED = "reference_detected"
+
+
+def run_head(head: Graph, tables: Arrays, features: NDArray[np.float32], live: Flags) -> Arrays:
+    """The head graph's outputs for one recording's windows."""
+    return head.run({**tables, "features": features, "live": live.astype(np.float32)})
+
+
+def percentile(score: float, reference: Floats) -> float | None:
+    """The share of `reference` below `score`, 0 to 100, with ties counted half."""
+    reference = reference[np.isfinite(reference)]
+    if not (math.isfinite(score) and len(reference)):
+        return None
+    return round(50 * float((reference < score).mean() + (reference <= score).mean()), 1)
+
+
+@dataclass(frozen=True)
+class Scorer:
+    """Everything that a loaded bundle computes with."""
+
+    name: str
+    method: Method
+    extractor: Extractor
+    head: Graph
+    tables: Arrays
+    trained_on: str
+
+    def result(self, measurement: Measurement) -> Result:
+        settings = self.extractor.settings
+        outputs = run_head(self.head, self.tables, measurement.features, measurement.live)
+        reference = self.tables[REFERENCE]
+        if measurement.origin == "detected":
+            reference = self.tables.get(REFERENCE_DETECTED, reference)
+        names, headline = self.method.variants(settings)
+        variants = {
+            name: {
+                "score": round(score, 6) if math.isfinite(score) else None,
+                "percentile": percentile(score, reference[:, column]),
+            }
+            for column, (name, score) in enumerate(
+                zip(names, outputs["scores"].tolist(), strict=True)
+            )
+        }
+        if variants[headline]["score"] is None:
+            raise RefusalError(f"has no working channel left for its {headline} score")
+        window_s = settings.signal.window_s
+        details = {
+            "variant": headline,
+            "variants": variants,
+            **self.method.details(outputs, measurement.live, settings),
+            **_account(measurement, window_s),
+            "reference_people": len(reference),
+            "trained_on": self.trained_on,
+        }
+        return Result(
+            model=self.name,
+            method=self.method.name,
+            status="ok",
+            score=variants[headline]["score"],
+            score_name=self.method.score_name,
+            percentile=variants[headline]["percentile"],
+            seconds_used=round(len(measurement.features) * window_s, 6),
+            details=details,
+            warnings=measurement.warnings,
+        )
+
+    def refusal(self, reason: str) -> Result:
+        """`reason` continues a sentence that starts with the model's name."""
+        name, method = self.name, self.method
+        return Result(name, method.name, "refused", f"{name} {reason}", None, method.score_name)
+
+
+def _account(measurement: Measurement, window_s: float) -> dict[str, Any]:
+    """Which time was used, and why the rest was not."""
+    faults = np.bitwise_or.reduce(measurement.faults[:, measurement.live], axis=1)
+    used = union((round(t, 6), round(t + window_s, 6)) for t in measurement.onsets_s.tolist())
+    return {
+        "segments": measurement.origin,
+        "windows_used": len(measurement.features),
+        "windows_rejected": int(np.count_nonzero(faults)),
+        "rejected_for": quality.count_faults(faults),
+        "spans_used": [{"onset_s": a, "duration_s": round(b - a, 6)} for a, b in used],
+        **measurement.notes,
+    }

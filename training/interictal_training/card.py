@@ -1,0 +1,77 @@
+"""The model card: a bundle's ``README.md``."""
+
+import html
+from typing import Any
+
+from interictal.bundle.manifest import Manifest
+from interictal.methods import METHODS
+from interictal_training.methods import TRAINERS
+
+COLUMNS = ["Variant", "AUC", "95% interval", "Threshold", "Precision", "Recall", "F1"]
+
+
+def figure_rows(evaluation: dict[str, Any]) -> list[list[str]]:
+    """An evaluation's figures under `COLUMNS`."""
+    return [
+        [
+            name,
+            f"{figures['auc']:.2f}",
+            "{:.2f} to {:.2f}".format(*figures["auc_ci95"]),
+            f"{figures['direction']} {figures['threshold']:.2f}",
+            *(f"{figures[key]:.2f}" for key in ("precision", "recall", "f1")),
+        ]
+        for name, figures in evaluation["variants"].items()
+    ]
+
+
+def protocol(evaluation: dict[str, Any]) -> str:
+    """What was compared, and how."""
+    classes = " from ".join(f"{label} ({n} people)" for label, n in evaluation["subjects"].items())
+    return (
+        f"Telling {classes} by the column {evaluation['target']}, in {evaluation['repeats']} "
+        f"repeats of subject-wise {evaluation['folds']}-fold cross-validation. The model and the "
+        f"threshold are fitted without the test subjects, from the cohort's "
+        f"{evaluation['reference_people']} healthy people."
+    )
+
+
+def model_card(manifest: Manifest) -> str:
+    origin, settings = manifest.provenance, manifest.settings
+    signal, trainer = settings.signal, TRAINERS[manifest.method]
+    against = f", against the mean of {' '.join(signal.reference)}" if signal.reference else ""
+    cleaning = [f"ICA ({settings.cleaning.ica} components)"] * (settings.cleaning.ica != "off")
+    cleaning += ["wake only"] * settings.cleaning.wake_only
+    sections = [
+        f"# {manifest.name or manifest.method}",
+        f"An Interictal model for `{manifest.method}`, after {trainer.paper}. "
+        "It supports research, and does not diagnose.",
+        f"**Score.** {METHODS[manifest.method].meaning}",
+        "## Data",
+        f"Trained on {origin.trained_on}",
+        f"The reference holds {origin.windows} windows from {origin.recordings} recordings of "
+        f"{origin.people} people. A percentile ranks a score among these people, each of whom "
+        "was scored without their own windows.",
+        origin.credit,
+        "## Input",
+        f"- Channels: {' '.join(signal.channels)}{against}\n"
+        f"- Filtered to {signal.band_hz[0]:g} to {signal.band_hz[1]:g} Hz at {signal.sfreq} Hz, in "
+        f"{signal.window_s:g} s windows, of which {settings.segments.min_windows} must be clean\n"
+        f"- Cleaning: {', '.join(cleaning) or 'none beyond leaving out faulty windows'}",
+        "## Figures",
+        *_figures(manifest.validation),
+        origin.caution,
+        "## Limits",
+        "\n".join(
+            f"- {limit}"
+            for limit in (*trainer.limits, "It is untested on other people, sites and amplifiers.")
+        ),
+    ]
+    return html.escape("\n\n".join(filter(None, sections)), quote=False) + "\n"
+
+
+def _figures(evaluation: dict[str, Any] | None) -> list[str]:
+    if evaluation is None:
+        return ["None: the cohort had no two classes to compare."]
+    rows = [COLUMNS, ["---"] * len(COLUMNS), *figure_rows(evaluation)]
+    table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    return [protocol(evaluation), table, f"The result's score is `{evaluation['variant']}`."]

@@ -1,0 +1,94 @@
+"""The training commands. Importing this module adds them to ``interictal``."""
+
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from interictal.cli.commands import Json, app
+from interictal.cli.console import columns, complain, paragraphs, progress, show, show_json
+from interictal.extras import require
+
+if TYPE_CHECKING:
+    from interictal_training.extraction import Extraction
+
+Method = Annotated[str, typer.Argument(metavar="METHOD", help="Such as alpha-normality.")]
+Cohort = Annotated[Path, typer.Argument(metavar="COHORT", help="A table, or a BIDS-EEG folder.")]
+ConfigFile = Annotated[
+    Path | None, typer.Option(metavar="FILE.toml", help="Settings that differ from the paper's.")
+]
+
+_measuring = partial(progress, description="Measuring")
+
+
+@app.command("train")
+def train(
+    method: Method,
+    cohort: Cohort,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The bundle's folder.")],
+    config: ConfigFile = None,
+) -> None:
+    """Fit a method on a cohort and export a bundle. Needs interictal[train]."""
+    require("interictal_training.workflows", "train", "train")
+    from interictal_training import workflows
+    from interictal_training.config import read_config
+
+    settings = read_config(method, config)
+    manifest, extraction = workflows.train(settings, cohort, out, _measuring)
+    _report(extraction)
+    people, windows = manifest.provenance.people, manifest.provenance.windows
+    show([f"Wrote {out}, from {windows} windows of {people} healthy people."])
+    if manifest.validation:
+        show(["", *_figures(manifest.validation, settings.card.caution)])
+
+
+@app.command("evaluate")
+def evaluate(
+    method: Method,
+    cohort: Cohort,
+    config: ConfigFile = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="A two-valued column. Default: group.")
+    ] = None,
+    positive: Annotated[
+        str | None, typer.Option(metavar="VALUE", help="The class that precision and recall mean.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Cross-validate a method on a cohort, subject-wise. Needs interictal[train]."""
+    require("interictal_training.workflows", "train", "evaluate")
+    from interictal_training import workflows
+    from interictal_training.config import read_config
+
+    settings = read_config(method, config)
+    if target or positive:
+        chosen = target or settings.evaluation.target
+        settings = replace(
+            settings, evaluation=replace(settings.evaluation, target=chosen, positive=positive)
+        )
+    evaluation, extraction = workflows.evaluate_cohort(settings, cohort, _measuring)
+    _report(extraction)
+    values, caution = asdict(evaluation), settings.card.caution
+    if not as_json:
+        show(_figures(values, caution))
+        return
+    skipped = [{"recording": path, "reason": reason} for path, reason in extraction.skipped]
+    warnings = extraction.warnings + [caution] * bool(caution)
+    headline = values["variants"][evaluation.variant]
+    show_json({"schema": 1, **headline, **values, "skipped": skipped, "warnings": warnings})
+
+
+def _report(extraction: "Extraction") -> None:
+    for path, reason in extraction.skipped:
+        complain(f"{path}: skipped: {reason}")
+    for warning in extraction.warnings:
+        complain(f"warning: {warning}")
+
+
+def _figures(evaluation: dict[str, Any], caution: str) -> list[str]:
+    from interictal_training.card import COLUMNS, figure_rows, protocol
+
+    notes = [("Protocol", protocol(evaluation))] + [("Caution", caution)] * bool(caution)
+    return [*columns([COLUMNS, *figure_rows(evaluation)]), "", *paragraphs(notes, indent="")]

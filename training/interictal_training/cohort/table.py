@@ -1,0 +1,96 @@
+"""Read a cohort from a table or a BIDS-EEG folder."""
+
+import os
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from interictal.errors import InterictalError, listed
+from interictal.readers import ReadOptions, find_recordings
+from interictal.readers.bids import entities
+from interictal.textfile import column_name, read_table
+from interictal_training.config import CohortConfig
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One recording. `subject` and `columns` are in lower case; a missing value is empty."""
+
+    path: Path
+    subject: str
+    group: str
+    healthy: bool
+    columns: dict[str, str]
+    options: ReadOptions
+
+
+def plain(value: str) -> str:
+    """A label without its case and spacing, so that ``Epilepsy`` equals ``epilepsy``."""
+    return " ".join(unicodedata.normalize("NFKC", value).casefold().split())
+
+
+def read_cohort(path: Path, config: CohortConfig) -> list[Entry]:
+    group_column = column_name(config.group_column)
+    healthy = set(map(plain, config.healthy))
+    if not os.path.exists(path):  # noqa: PTH110  (False, not an error, for any bad path)
+        raise InterictalError(f"{path}: no such file or folder")
+    if (path / "cohort.tsv").is_file() and not (path / "participants.tsv").is_file():
+        path /= "cohort.tsv"
+    rows = _bids_rows(path, group_column) if path.is_dir() else _table_rows(path, group_column)
+    entries: list[Entry] = []
+    groups: dict[str, str] = {}
+    for where, recording, cells in rows:
+        columns = {name: plain(value) for name, value in cells.items()}
+        subject, group = columns["subject"], columns[group_column]
+        if group and groups.setdefault(subject, group) != group:
+            raise InterictalError(
+                f"{where}: this subject is in two groups, {groups[subject]} and {group}"
+            )
+        options = _read_options(cells, where)
+        entries.append(Entry(recording, subject, group, group in healthy, columns, options))
+    if not entries:
+        raise InterictalError(f"{path}: the cohort lists no recordings")
+    return entries
+
+
+Rows = Iterator[tuple[str, Path, dict[str, str]]]
+
+
+def _table_rows(path: Path, group_column: str) -> Rows:
+    for row in read_table(path, ["recording", "subject", group_column]):
+        where = f"{path}: line {row.line}"
+        if empty := [name for name in ("recording", "subject") if not row.cells[name]]:
+            raise InterictalError(f"{where} has no {listed(empty)}")
+        # Tables made on Windows separate folders with backslashes.
+        yield where, path.parent / row.cells["recording"].replace("\\", "/"), row.cells
+
+
+def _bids_rows(folder: Path, group_column: str) -> Rows:
+    table = folder / "participants.tsv"
+    if not table.is_file():
+        raise InterictalError(
+            f"{folder}: a cohort is a table, or a BIDS folder with participants.tsv"
+        )
+    people: dict[str, list[dict[str, str]]] = {}
+    for row in read_table(table, ["participant_id", group_column]):
+        subject = plain(row.cells["participant_id"]).removeprefix("sub-")
+        people.setdefault(subject, []).append(row.cells)
+    for subject_folder in sorted(folder.glob("sub-*")):
+        for recording in find_recordings(subject_folder):
+            if names := entities(recording):
+                if plain(names["sub"]) not in people:
+                    raise InterictalError(f"{table} does not list sub-{names['sub']}")
+                own = {"session": names.get("ses", ""), "task": names.get("task", "")}
+                for cells in people[plain(names["sub"])]:
+                    yield str(table), recording, {**own, **cells, "subject": names["sub"]}
+
+
+def _read_options(cells: dict[str, str], where: str) -> ReadOptions:
+    """Text recordings may have their rate, unit and labels in columns of their own."""
+    try:
+        sfreq = float(cells["sfreq"].replace(",", ".")) if cells.get("sfreq") else None
+        labels = tuple(cells.get("channel_labels", "").replace(",", " ").split()) or None
+        return ReadOptions(sfreq, cells.get("voltage_unit") or None, labels)
+    except ValueError as error:
+        raise InterictalError(f"{where}: sfreq or voltage_unit is wrong: {error}") from error

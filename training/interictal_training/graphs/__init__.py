@@ -1,0 +1,1 @@
+"""Building blocks of the ONNX graphs, written with spox."""
