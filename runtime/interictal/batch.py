@@ -75,8 +75,8 @@ class Panel:
             ]
             results = [model.score(recording, segments) for model in models]
         except (InterictalError, OSError) as error:
-            whose = [(model.name, model.method) for model in self._named] or [(None, None)]
-            return Outcome(path, tuple(Result(*who, "refused", str(error)) for who in whose))
+            refused = [Result(m.name, m.method, "refused", str(error)) for m in self._named]
+            return Outcome(path, tuple(refused or [Result(None, None, "refused", str(error))]))
         hint = f" Try --model {listed(fitting, last='or')}."
         for index, (model, result) in enumerate(zip(models, results, strict=True)):
             if fitting and not set(model.electrodes) <= set(recording.electrodes):

@@ -81,7 +81,7 @@ class Inspection:
 def inspect(recording: Recording, name: str) -> Inspection:
     channels = recording.channels
     voltages = [i for i, c in enumerate(channels) if microvolts_per(c.unit) and not c.dropped]
-    std_uv = {}
+    std_uv: dict[int, float] = {}
     for rate in {channels[index].sfreq for index in voltages}:
         std_uv |= _deviations(recording, [i for i in voltages if channels[i].sfreq == rate], rate)
 

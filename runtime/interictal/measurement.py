@@ -1,6 +1,7 @@
 """From a recording to the features of its usable windows. Training and scoring both call this."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -26,7 +27,7 @@ from interictal.usable.windows import Cutter, Windows
 
 Origin = Literal["annotated", "detected", "eyes-open", "all"]
 
-_SHORTLIST = 5  # candidates examined for each window wanted
+_SHORTLISTS = (2, 10)  # candidates examined for each window wanted: at first, and if need be
 _ORIGIN_WARNINGS: dict[Origin, str] = {
     "detected": "no eyes-closed annotations: windows were chosen by blinks and occipital alpha, "
     "and some may have the eyes open",
@@ -94,7 +95,8 @@ class Extractor:
         """Choose the time to analyse, and measure its usable windows."""
         settings = self.settings
         montage = self.montage(recording.wiring, recording.channels)
-        notes, warnings = {}, []
+        notes: dict[str, Any] = {}
+        warnings = []
         if settings.cleaning.ica != "off":
             montage, notes["ica"] = ica.cleaned_montage(recording, montage, settings)
         cutter = self.cutter(montage, recording.channels)
@@ -110,7 +112,7 @@ class Extractor:
         self._check_enough(sum(stretch.count for stretch in stretches), origin, recording)
         ranked = None
         if origin == "detected":
-            most = _SHORTLIST * settings.segments.detected_windows
+            most = _SHORTLISTS[-1] * settings.segments.detected_windows
             ranked = rank_windows(recording, settings.signal, settings.quality, stretches, most)
         if ranked is None:
             batches = map(self.batch, cutter.cut(recording.read_uv, stretches))
@@ -133,8 +135,8 @@ class Extractor:
         warnings = [_ORIGIN_WARNINGS[origin]] if origin in _ORIGIN_WARNINGS else []
         if not live.all():
             dead = (
-                f"{signal.channels[index]} ({next(iter(quality.count_faults(rejecting[:, index])))})"
-                for index in np.flatnonzero(~live).tolist()
+                f"{signal.channels[i]} ({next(iter(quality.count_faults(rejecting[:, i])))})"
+                for i in np.flatnonzero(~live).tolist()
             )
             warnings.append(
                 f"left out as faulty: {listed(dead)}. The score rests on {live.sum()} of "
@@ -163,6 +165,17 @@ class Extractor:
         return "detected", unmarked
 
     def _keep_best(
+        self, recording: Recording, cutter: Cutter, ranked: list[Candidate]
+    ) -> Measurement:
+        wanted = self.settings.segments.detected_windows
+        if len(ranked) > (few := _SHORTLISTS[0] * wanted):
+            with suppress(RefusalError):
+                measurement = self._take_in_order(recording, cutter, ranked[:few])
+                if len(measurement.features) == wanted:
+                    return measurement
+        return self._take_in_order(recording, cutter, ranked)
+
+    def _take_in_order(
         self, recording: Recording, cutter: Cutter, ranked: list[Candidate]
     ) -> Measurement:
         """Take the best sound candidates, allowing more blinks only to reach the minimum."""

@@ -18,11 +18,15 @@ from interictal.errors import InterictalError, listed, one_line
 DELIMITERS = ("\t", ";", ",", "|")
 MISSING = {"", "n/a", "na", "nan", "null", "#n/a", "-", "?"}
 
-# Bytes that are not UTF-8 are read as Windows-1252, which contains the letters of Latin-1.
-codecs.register_error(
-    "interictal.cp1252",
-    lambda e: (e.object[e.start : e.end].decode("cp1252", "replace"), e.end),  # type: ignore[attr-defined]
-)
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Read bytes that are not UTF-8 as Windows-1252, which contains the letters of Latin-1."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("interictal.cp1252", _as_windows_1252)
 
 
 def decode_field(field: bytes) -> str:

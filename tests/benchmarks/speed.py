@@ -16,6 +16,7 @@ SCORE = [str(Path(sys.executable).with_name("interictal")), "score", "--json"]
 PEER = [sys.executable, str(Path(__file__).with_name("peer_alpha.py"))]
 FLOOR = [sys.executable, "-c", "import numpy, onnxruntime, typer"]
 ENVIRONMENT = {**os.environ, "ORT_DISABLE_TELEMETRY": "1"}
+ENVIRONMENT.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
 
 
 def write_recordings(folder):

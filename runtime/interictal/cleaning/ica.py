@@ -21,7 +21,7 @@ from interictal.recording.source import Floats
 from interictal.settings import CleaningSettings, QualitySettings, Settings, SignalSettings
 from interictal.usable import quality
 from interictal.usable.spans import ALL_TIME
-from interictal.usable.windows import Cutter, Stretch
+from interictal.usable.windows import Cutter
 
 _BRAIN, _EYE, _HEART = 0, 2, 3  # columns of ICLabel's output
 _FEWEST_ELECTRODES, _MOST_COMPONENTS = 8, 40
@@ -68,11 +68,7 @@ def _fitting_sample(recording: Recording, electrodes: Montage) -> tuple[list[str
     signal = SignalSettings(sfreq=sfreq, band_hz=(1.0, min(100.0, 0.47 * sfreq)))
     coefficients = design(sfreq, signal.band_hz)
     cutter = Cutter(signal, _FIT_QUALITY, coefficients, electrodes, recording.channels)
-    starts = [
-        Stretch(stretch.run, stretch.first + index * signal.window, 1)
-        for stretch in cutter.stretches(recording.runs, ALL_TIME)
-        for index in range(stretch.count)
-    ]
+    starts = list(cutter.one_by_one(cutter.stretches(recording.runs, ALL_TIME)))
     too_little = RefusalError(
         f"cleans with ICA, which needs {_FEWEST_WINDOWS * signal.window_s:g} s of "
         f"{_FEWEST_ELECTRODES} or more working electrodes"

@@ -1,5 +1,6 @@
 """The ``interictal`` command. Each command imports its work only when it runs."""
 
+import gc
 import io
 import os
 import sys
@@ -17,11 +18,15 @@ def main() -> None:
     # Small matrix products gain nothing from more threads, and idle ones spin.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Once it has freed a block this large, glibc keeps freed memory. Otherwise it returns each
+    # chunk's arrays to the system and faults them in again, which takes a quarter of the time.
+    bytes(30 << 20)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     if not {*sys.argv[1:2]} & {command.name for command in app.registered_commands}:
         for plugin in _PLUGINS:
             import_module(plugin)
+    gc.set_threshold(50_000)  # start-up makes many objects, and none of them is garbage
     try:
         app(prog_name="interictal")
     except InterictalError as error:
@@ -31,3 +36,5 @@ def main() -> None:
         complain(f"{error.filename or 'output'}: {one_line(error)}")
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes it again
         sys.exit(1)
+    finally:
+        gc.freeze()  # nor need they be searched for cycles at exit

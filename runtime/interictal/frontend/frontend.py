@@ -1,4 +1,4 @@
-"""Run the stages over any stretch of a recording: calibrate, resample, derive, filter."""
+"""Run the stages over any stretch of a recording: calibrate, derive, resample, filter."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,17 +6,18 @@ from functools import lru_cache
 
 import numpy as np
 
+from interictal.frontend.band_pass import BandPass
 from interictal.frontend.coefficients import Coefficients
-from interictal.frontend.fixed_point import calibrate
+from interictal.frontend.fixed_point import FULL_SCALE, calibrate
 from interictal.frontend.montage import Flags, Montage
-from interictal.frontend.polyphase import BandPass, Resampler
+from interictal.frontend.resampler import Resampler
 from interictal.recording import Channel, Run
 from interictal.recording.source import Floats
 
 # Microvolts of some channels that share a rate, from one stored sample to another.
 ReadMicrovolts = Callable[[Sequence[int], int, int], Floats]
 
-CHUNK_SAMPLES = 1 << 18  # of input, over all channels: large for speed, small for the cache
+CHUNK_SAMPLES = 1 << 17  # of input, over all channels: large for speed, small for the cache
 
 _band_pass = lru_cache(maxsize=8)(BandPass)
 _resampler = lru_cache(maxsize=8)(Resampler)
@@ -91,10 +92,15 @@ class FrontEnd:
     def filter(self, blocks: list[RawBlock], first: int, count: int) -> Floats:
         """``(signals, count)`` counts from what `fetch` returned."""
         start, stop = self._band_pass.needs(first, count)
-        resampled = np.empty((len(self.montage.sources), stop - start))
-        for block in blocks:
-            resampled[block.rows] = block.resampler.apply(block.counts, start, stop - start)
-        return self._band_pass.apply(self.montage.derive(resampled), count)
+        signals, *other_rates = (
+            block.resampler.apply(
+                self.montage.derive(block.counts, block.rows), start, stop - start
+            )
+            for block in blocks
+        )
+        if other_rates:
+            signals = np.clip(signals + sum(other_rates), -FULL_SCALE, FULL_SCALE)
+        return self._band_pass.apply(signals)
 
     def read(self, read: ReadMicrovolts, run: Run, first: int, count: int) -> Floats:
         """`fetch` and `filter` a long range, a few seconds of input at a time."""

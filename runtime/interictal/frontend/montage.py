@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interictal.errors import RefusalError, listed
-from interictal.frontend.fixed_point import round_and_saturate
+from interictal.frontend.fixed_point import FULL_SCALE, round_and_saturate
 from interictal.recording.electrodes import Wiring
 from interictal.recording.source import Floats
 from interictal.settings import SignalSettings
@@ -32,9 +32,12 @@ class Montage:
     reference: tuple[int, ...] = ()
     shift: int = 0
 
-    def derive(self, x: Floats) -> Floats:
-        """``(signals, samples)`` from ``(sources, samples)``."""
-        return round_and_saturate((self.weights * 2.0**-self.shift) @ x)
+    def derive(self, x: Floats, rows: list[int]) -> Floats:
+        """What the sources `rows`, given as ``(rows, samples)``, contribute to each signal."""
+        sums = (self.weights[:, rows] * 2.0**-self.shift) @ x
+        if self.shift:
+            return round_and_saturate(sums)
+        return np.clip(sums, -FULL_SCALE, FULL_SCALE, out=sums)
 
     def rereference(self, windows: Floats, sound: Flags) -> Floats:
         """The outputs of ``(windows, signals, samples)``, against the reference's sound signals.

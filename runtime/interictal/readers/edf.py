@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import edfio
 import numpy as np
-from numpy.typing import NDArray
 
 from interictal.errors import RecordingError, one_line
 from interictal.readers.edf_header import Header, read_header
@@ -15,7 +13,8 @@ from interictal.recording import Channel, Recording
 from interictal.recording.source import Floats
 from interictal.recording.units import microvolts_per
 
-_BLOCK_BYTES = 1 << 21
+_BLOCK_BYTES = 1 << 20
+_Block = tuple[range, Sequence[edfio.EdfSignal | edfio.BdfSignal]]
 
 
 def read_edf(path: Path, unit: str | None) -> Recording:
@@ -46,31 +45,32 @@ class _EdfSource:
 
     def __init__(self, path: Path, header: Header, signals: Sequence[int]) -> None:
         self._path, self._header, self._signals = path, header, signals
-        self._last: tuple[range, list[NDArray[Any]]] = (range(0), [])
+        self._last: _Block = (range(0), ())
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Floats:
         indices = [self._signals[channel] for channel in channels]
         signals = [self._header.signals[index] for index in indices]
         per_record = signals[0].samples
-        end_record = -(-stop // per_record)
         block = np.empty((len(indices), stop - start))
         position = start
         while position < stop:
-            records, digital = self._decode(position // per_record, end_record)
+            records, decoded = self._decode(position // per_record)
             first = records.start * per_record
             end = min(stop, records.stop * per_record)
             for row, index, signal in zip(block, indices, signals, strict=True):
                 part = row[position - start : end - start]
-                np.multiply(digital[index][position - first : end - first], signal.gain, out=part)
+                np.multiply(
+                    decoded[index].digital[position - first : end - first], signal.gain, out=part
+                )
                 part += signal.offset
             position = end
         return block
 
-    def _decode(self, record: int, end_record: int) -> tuple[range, list[NDArray[Any]]]:
+    def _decode(self, record: int) -> _Block:
         last, header = self._last, self._header
         if record in last[0]:
             return last
-        count = min(end_record - record, max(1, _BLOCK_BYTES // header.record_bytes))
+        count = min(header.records - record, max(1, _BLOCK_BYTES // header.record_bytes))
         try:
             with self._path.open("rb") as file:
                 file.seek(header.header_bytes + record * header.record_bytes)
@@ -81,5 +81,5 @@ class _EdfSource:
             raise RecordingError("the file became shorter while it was being read")
         content = header.for_edfio(count) + content
         parsed = edfio.read_bdf(content) if header.sample_bytes == 3 else edfio.read_edf(content)
-        self._last = last = range(record, record + count), [s.digital for s in parsed.signals]
+        self._last = last = range(record, record + count), parsed.signals
         return last

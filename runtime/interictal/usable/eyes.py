@@ -5,6 +5,7 @@ After Wagh et al. It is weak in people with little alpha, and cannot tell wake f
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -83,18 +84,23 @@ def rank_windows(
     if len(pairs) > back:
         side = int(np.count_nonzero(all_faults[:, back:] & ~np.uint8(Fault.mains), axis=0).argmin())
         blinks = _count_blinks([window[side] for window in turns])
-    starts = [(s.run, s.first + i * signal.window) for s in stretches for i in range(s.count)]
+    singles = list(cutter.one_by_one(stretches))
     best = np.lexsort((-alpha, blinks, spoiled))[:most].tolist()
-    return [Candidate(Stretch(*starts[i], 1), int(blinks[i])) for i in best]
+    return [Candidate(singles[index], int(blinks[index])) for index in best]
 
 
 def _turning_points(uv: Floats, sfreq: int) -> Floats:
     """The ends, peaks and troughs of a window, once it is smoothed to the band of blinks."""
-    offsets = np.arange(-(sfreq // 4), sfreq // 4 + 1)
-    taps = np.sinc(2 * _BLINK_TOP_HZ * offsets / sfreq) * np.cos(2 * np.pi * offsets / sfreq)
-    smooth = np.convolve(uv, taps / taps.sum(), mode="same")
+    smooth = np.convolve(uv, _smoothing(sfreq), mode="same")
     rising = np.diff(smooth) > 0
     return smooth[np.concatenate([[True], rising[1:] != rising[:-1], [True]])]
+
+
+@cache
+def _smoothing(sfreq: int) -> Floats:
+    times = np.arange(-(sfreq // 4), sfreq // 4 + 1) / sfreq
+    taps = np.sinc(2 * _BLINK_TOP_HZ * times) * np.cos(2 * np.pi * times)
+    return taps / taps.sum()
 
 
 def _count_blinks(turns: list[Floats]) -> Floats:

@@ -63,10 +63,9 @@ def recorded_faults(counts: Floats, sfreq: float, settings: QualitySettings) -> 
     flat = (swings.min(axis=-1) < settings.flat_uv) | (swings.max(axis=-1) < 4 * settings.flat_uv)
 
     high, low = highs.max(axis=-1, keepdims=True), lows.min(axis=-1, keepdims=True)
-    held = np.zeros(flat.shape, dtype=np.int64)
-    for extreme in (high, low):
-        there = counts == extreme
-        held += np.count_nonzero(there[..., 2:] & there[..., 1:-1] & there[..., :-2], axis=-1)
+    at_extreme = np.flatnonzero((counts == high) | (counts == low))
+    third_in_a_row = at_extreme[2:][at_extreme[2:] - at_extreme[:-2] == 2]
+    held = np.bincount(third_in_a_row // counts.shape[-1], minlength=flat.size).reshape(flat.shape)
     saturated = np.maximum(high, -low)[..., 0] >= FULL_SCALE
     clipped = saturated | (~flat & (held >= _CLIPPED_SHARE * counts.shape[-1]))
 

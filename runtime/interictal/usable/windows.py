@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from interictal.frontend.coefficients import Coefficients
@@ -70,6 +69,12 @@ class Cutter:
                     found.append(Stretch(run, first, count))
         return found
 
+    def one_by_one(self, stretches: Iterable[Stretch]) -> Iterator[Stretch]:
+        """Each window of `stretches` as a stretch of its own."""
+        for stretch in stretches:
+            for index in range(stretch.count):
+                yield Stretch(stretch.run, stretch.first + index * self.signal.window, 1)
+
     def cut(self, read: ReadMicrovolts, stretches: Iterable[Stretch]) -> Iterator[Windows]:
         """The windows of `stretches`, a bounded number at a time."""
         each = self.front_end.inputs_per_s * self.signal.window_s
@@ -106,8 +111,9 @@ class Cutter:
     def _recorded_faults(self, block: RawBlock, starts: range) -> Faults:
         resampler, length = block.resampler, self.signal.window
         columns = [resampler.position(start) - block.start for start in starts]
-        windows = sliding_window_view(block.counts, resampler.position(length), axis=1)[:, columns]
-        faults = quality.recorded_faults(windows, block.sfreq, self._settings).T
+        size = resampler.position(length)
+        windows = np.stack([block.counts[:, column : column + size] for column in columns])
+        faults = quality.recorded_faults(windows, block.sfreq, self._settings)
         if block.missing is not None:
             # A missing sample spoils every window that the filters carry it into.
             for row, start in zip(faults, starts, strict=True):

@@ -21,39 +21,33 @@ def tapered_power(x: Var, tapers: Floats, nfft: int, bins: NDArray[np.int64]) ->
     """
     count, samples = tapers.shape
     # Sample n is `row * width + column`, and bin k is `residue + radix * multiple`.
-    radix = max(d for d in range(1, int(np.sqrt(nfft)) + 1) if nfft % d == 0)
-    width = nfft // radix
+    width = max(d for d in range(1, int(np.sqrt(nfft)) + 1) if nfft % d == 0)
+    radix = nfft // width
     rows = -(-samples // width)
     if padding := rows * width - samples:
         x = op.pad(x, integers([0, 0, 0, padding]))
-    grid = op.transpose(reshape(x, -1, rows, 1, width), perm=[1, 2, 0, 3])
-    taper_grid = np.pad(tapers, ((0, 0), (0, padding))).reshape(count, rows, 1, width)
-    tapered = reshape(op.mul(grid, floats(taper_grid.swapaxes(0, 1))), rows, -1)
+    by_sample = reshape(op.transpose(x), rows * width, 1, -1)
+    padded_tapers = np.pad(tapers, ((0, 0), (0, padding))).T[..., None]
+    tapered = reshape(op.mul(by_sample, floats(padded_tapers)), rows, -1)
 
     # A real signal has the same power at k and -k, so half of the residues are enough.
-    residues = radix // 2 + 1
-    signed = np.where(bins % radix < residues, bins, -bins)
+    residues = np.arange(radix // 2 + 1)
+    signed = np.where(bins % radix < len(residues), bins, -bins)
     multiples = np.arange((signed // radix).min(), (signed // radix).max() + 1)
 
-    first = 2 * np.pi * np.outer(np.arange(residues), np.arange(rows)) / radix
-    down_rows = floats(np.stack([np.cos(first), -np.sin(first)]).reshape(2 * residues, rows))
-    partial = reshape(op.matmul(down_rows, tapered), 2, residues, -1, width)
+    first = 2 * np.pi * np.outer(residues, np.arange(rows)) / radix
+    down_rows = floats(np.stack([np.cos(first), -np.sin(first)], axis=1).reshape(-1, rows))
+    partial = reshape(op.matmul(down_rows, tapered), len(residues), 2 * width, -1)
 
-    frequencies = np.arange(residues)[:, None, None] + radix * multiples
-    phase = op.mod(
-        op.mul(integers(frequencies), integers(np.arange(width)[:, None])), integers(nfft)
-    )
+    cycles = integers(np.add.outer(residues, radix * multiples)[..., None])
+    phase = op.mod(op.mul(cycles, integers(np.arange(width))), integers(nfft))
     period = 2 * np.pi * np.arange(nfft) / nfft
     cos, sin = op.gather(floats(np.cos(period)), phase), op.gather(floats(np.sin(period)), phase)
-    from_real, from_imaginary = op.concat([cos, op.neg(sin)], axis=2), op.concat([sin, cos], axis=2)
-    along_columns = op.concat(
-        [op.unsqueeze(part, integers([0])) for part in (from_real, from_imaginary)], axis=0
-    )
-    spectrum = sum_over(op.matmul(partial, along_columns), 0)
+    to_real, to_imaginary = op.concat([cos, sin], axis=2), op.concat([op.neg(sin), cos], axis=2)
+    spectrum = op.matmul(op.concat([to_real, to_imaginary], axis=1), partial)
 
-    squares = reshape(op.mul(spectrum, spectrum), residues, count, -1, 2 * len(multiples))
-    by_signal = op.transpose(sum_over(squares, 1), perm=[1, 0, 2])
-    flat = reshape(by_signal, -1, residues * 2 * len(multiples))
+    squares = reshape(op.mul(spectrum, spectrum), len(residues) * 2 * len(multiples), count, -1)
+    summed = sum_over(squares, 1)
     real_at = signed % radix * 2 * len(multiples) + signed // radix - multiples[0]
-    real, imaginary = (op.gather(flat, integers(real_at + i), axis=1) for i in (0, len(multiples)))
-    return op.add(real, imaginary)
+    real, imaginary = (op.gather(summed, integers(real_at + i)) for i in (0, len(multiples)))
+    return op.transpose(op.add(real, imaginary))

@@ -29,7 +29,7 @@ _TINY = 1e-12  # keeps the logarithm of a silent channel finite
 class AlphaNormalityTrainer:
     name = AlphaNormality.name
     paper = "Varatharajah et al. 2021"
-    limits = (
+    limits: tuple[str, ...] = (
         "A low score is not specific to epilepsy, and a high one does not rule it out.",
         "Age, drowsiness, open eyes, medication and the amplifier all move the score.",
     )

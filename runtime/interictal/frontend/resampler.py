@@ -1,7 +1,6 @@
-"""Exact FIR filtering and resampling, as matrix products.
+"""Exact polyphase resampling, as matrix products.
 
-An output sample depends only on the input samples around it, never on where a chunk began. Both
-stages take `x`, shaped ``(channels, samples)``, holding exactly the range that `needs` names.
+An output sample depends only on the input samples around it, never on where a chunk began.
 """
 
 from fractions import Fraction
@@ -14,23 +13,6 @@ from interictal.recording.source import Floats
 
 _BLOCK = 64
 _MAX_MATRIX_CELLS = 1 << 21
-
-
-class BandPass:
-    """The zero-phase band-pass filter, which also removes offsets."""
-
-    def __init__(self, coefficients: Coefficients) -> None:
-        taps = coefficients.filter_taps()
-        self._reach = len(taps) // 2
-        block = 2 * _BLOCK
-        rows = np.broadcast_to(taps, (block, len(taps)))
-        self._matrix = _banded(rows, np.arange(block), coefficients.filter_shift)
-
-    def needs(self, first: int, count: int) -> tuple[int, int]:
-        return first - self._reach, first + count + self._reach
-
-    def apply(self, x: Floats, count: int) -> Floats:
-        return round_and_saturate(_slide(x, 0, self._matrix, self._matrix.shape[1], count))
 
 
 class Resampler:
@@ -58,6 +40,7 @@ class Resampler:
         return output * self._down // self._up
 
     def apply(self, x: Floats, first: int, count: int) -> Floats:
+        """Resample `x`, shaped ``(channels, samples)``, which holds the range `needs` names."""
         if self.ratio == 1:
             return x
         if self._matrix is not None:

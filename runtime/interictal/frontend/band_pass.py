@@ -1,0 +1,50 @@
+"""The zero-phase band-pass filter, which also removes offsets."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from interictal.frontend.coefficients import Coefficients
+from interictal.frontend.fixed_point import FULL_SCALE
+from interictal.recording.source import Floats
+
+# A convolution by FFT of n < 2**20 points errs by less than 2**-44 of the product of the norms
+# (Percival 2003). This leaves a margin for other radices.
+_FFT_ERROR = 2.0**-42
+
+
+class BandPass:
+    """Gives the bits of the integer FIR filter, at the speed of an FFT.
+
+    The FFT's result is within a known distance of the exact sum. That settles the rounding of
+    nearly every sample, and the few that lie too near a half are summed exactly.
+    """
+
+    def __init__(self, coefficients: Coefficients) -> None:
+        self._taps = coefficients.filter_taps() * 2.0**-coefficients.filter_shift
+        self._error = _FFT_ERROR * np.abs(self._taps).sum()
+        self._spectra: dict[int, NDArray[np.complex128]] = {}
+
+    def needs(self, first: int, count: int) -> tuple[int, int]:
+        """The input range of `count` outputs from `first`."""
+        return first - len(self._taps) // 2, first + count + len(self._taps) // 2
+
+    def apply(self, x: Floats) -> Floats:
+        """Filter `x`, shaped ``(channels, samples)``, which holds the range that `needs` names."""
+        length, taps = x.shape[1], self._taps
+        eighth = 1 << ((length - 1).bit_length() - 3)
+        size = next(n * eighth for n in (5, 6, 8) if n * eighth >= length)
+        if size not in self._spectra:
+            self._spectra[size] = np.fft.rfft(taps, size)
+        spectrum = np.fft.rfft(x, size)
+        spectrum *= self._spectra[size]
+        sums = np.fft.irfft(spectrum, size)[:, len(taps) - 1 : length]
+        rounded = np.rint(sums)
+
+        error = self._error * np.sqrt(np.einsum("ij,ij->i", x, x))
+        sums -= rounded
+        doubtful = np.flatnonzero(np.abs(sums, out=sums) >= 0.5 - error[:, None])
+        for channel, sample in zip(*np.divmod(doubtful, sums.shape[1]), strict=True):
+            rounded[channel, sample] = np.floor(
+                x[channel, sample : sample + len(taps)] @ taps + 0.5
+            )
+        return np.clip(rounded, -FULL_SCALE, FULL_SCALE, out=rounded)
