@@ -103,7 +103,8 @@ def _read_table(path: Path, required: Sequence[str]) -> list[Row]:
                 raise InterictalError(
                     f"line {line_number} has {len(cells)} cells, but the header has {len(names)}"
                 )
-            if any(cell.count("\n") and cell.count(delimiter) >= len(names) > 1 for cell in cells):
+            swallowed = (line for cell in cells for line in cell.split("\n")[1:])
+            if any(line.count(delimiter) == len(names) - 1 for line in swallowed):
                 raise InterictalError(f"line {line_number} opens a quote that it does not close")
             if any(cells) and list(map(column_name, cells)) != names:
                 values = ["" if cell.casefold() in MISSING else cell for cell in cells]

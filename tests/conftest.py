@@ -1,0 +1,96 @@
+import os
+
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the test workers already fill the cores
+os.environ["OMP_NUM_THREADS"] = "1"
+
+import json
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import interictal
+from interictal_training.simulate import Person, simulate
+
+ROOT = Path(__file__).parent.parent
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
+)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Finished:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def objects(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+
+@pytest.fixture(scope="session")
+def cli():
+    """Run the command as a user would."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "interictal", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+        assert "Traceback" not in done.stderr, done.stderr
+        return Finished(done.returncode, done.stdout, done.stderr)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public recordings."""
+    folder = ROOT / os.environ.get("INTERICTAL_DATA", "../shared/data")
+    if not (folder / "healthy-1020").is_dir():
+        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        stop(f"the public recordings are not in {folder}; see docs/training.md")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def model():
+    return interictal.load_model("alpha-normality-1020")
+
+
+@pytest.fixture(scope="session")
+def eeg():
+    """A minute of simulated eyes-closed EEG. Its samples are read-only."""
+    simulated = simulate(1, 60, 200, person=Person(alpha_uv=8))
+    simulated.uv.setflags(write=False)
+    return simulated
+
+
+@pytest.fixture(scope="session")
+def clean(model, eeg):
+    """The result that every other form of `eeg` should give."""
+    result = model.score(eeg.recording())
+    assert result.seconds_used == 60
+    assert 0.1 < result.score < 0.9
+    return result
+
+
+@pytest.fixture(scope="session")
+def score_with(model, eeg):
+    """Score changed samples, or changed labels, of `eeg`."""
+
+    def score(uv=None, labels=None, marks=None, segments=None):
+        recording = interictal.Recording.from_array(
+            eeg.uv if uv is None else uv,
+            eeg.sfreq,
+            labels or eeg.electrodes,
+            annotations=eeg.annotations if marks is None else marks,
+        )
+        return model.score(recording, segments)
+
+    return score

@@ -1,0 +1,57 @@
+"""The shipped bundles, on the public recordings."""
+
+from pathlib import Path
+
+import eyes_closed
+import numpy as np
+import pytest
+
+import interictal
+from interictal.bundle.manifest import read_manifest
+from interictal.bundle.shipped import shipped
+from interictal_training.config import read_config
+from interictal_training.workflows import train
+
+RECIPES = Path(__file__).parents[2] / "recipes"
+COHORTS = {"1020": "healthy-1020", "epoc": "guinea-bissau"}
+
+
+@pytest.mark.parametrize("name", shipped())
+def test_each_bundle_is_what_its_recipe_makes(data, tmp_path, name):
+    method, layout = name.rsplit("-", 1)
+    config = read_config(method, RECIPES / f"{name}.toml")
+    made, extraction = train(config, data / COHORTS[layout], tmp_path / name)
+    kept = read_manifest(shipped()[name])
+    assert (made.settings, made.provenance) == (kept.settings, kept.provenance)
+    assert not any("same signal" in warning for warning in extraction.warnings)
+    for table in (tmp_path / name / "tables").iterdir():
+        np.testing.assert_allclose(
+            np.load(table), np.load(shipped()[name] / "tables" / table.name), atol=1e-3
+        )
+    for variant, figures in (made.validation or {}).get("variants", {}).items():
+        assert figures["auc"] == pytest.approx(
+            kept.validation["variants"][variant]["auc"], abs=0.01
+        )
+
+
+def test_closed_eyes_score_above_open_eyes_in_the_same_people(data, model):
+    def score(path):
+        return model.score(interictal.read(path)).score
+
+    opened = sorted((data / "healthy-1020").glob("*-open.edf"))
+    gains = [
+        score(path.with_name(path.name.replace("open", "closed"))) - score(path) for path in opened
+    ]
+    print(sum(gain > 0 for gain in gains), "of", len(gains))
+    assert sum(gain > 0 for gain in gains) >= 15
+
+
+def test_a_recording_from_another_laboratory_is_scored(cli, data):
+    done = cli("score", data / "formats" / "S003R02.edf", "--json")
+    assert done.code == 0
+    assert done.objects[0]["results"][0]["details"]["segments"] == "detected"
+
+
+@pytest.mark.parametrize(("cohort", "least"), [("guinea-bissau", 0.82), ("mumtaz", 0.90)])
+def test_detected_windows_are_mostly_eyes_closed(data, cohort, least):
+    assert eyes_closed.measure(data, cohort)["share closed"] >= least

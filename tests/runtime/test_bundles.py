@@ -1,0 +1,97 @@
+import json
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from interictal import InterictalError, load_model
+from interictal.bundle.manifest import dump_manifest, read_manifest, sha256
+from interictal.bundle.shipped import shipped
+
+SOURCE = shipped()["alpha-normality-1020"]
+FILES = sorted(path.relative_to(SOURCE).as_posix() for path in SOURCE.rglob("*") if path.is_file())
+
+
+@pytest.fixture
+def bundle(tmp_path):
+    return shutil.copytree(SOURCE, tmp_path / "copy")
+
+
+def reseal(bundle, **changes):
+    """Make the hashes right again, as an exporter with a fault would."""
+    manifest = replace(read_manifest(bundle), **changes)
+    files = {name: sha256((bundle / name).read_bytes()) for name in manifest.files}
+    (bundle / "manifest.json").write_bytes(dump_manifest(replace(manifest, files=files)))
+
+
+def test_a_copy_scores_the_same(bundle, eeg, clean):
+    reseal(bundle)
+    assert load_model(bundle).score(eeg.recording()) == clean
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_flipped_bit_or_a_missing_file_is_refused_by_name(bundle, name):
+    content = bytearray((bundle / name).read_bytes())
+    content[len(content) // 2] ^= 1
+    (bundle / name).write_bytes(content)
+    with pytest.raises(InterictalError, match=f"copy is refused: {name} is damaged"):
+        load_model(bundle)
+    (bundle / name).unlink()
+    with pytest.raises(InterictalError, match=f"{name} (is missing|cannot be read)"):
+        load_model(bundle)
+
+
+def test_a_newer_format_is_refused(bundle):
+    values = json.loads((bundle / "manifest.json").read_text())
+    (bundle / "manifest.json").write_text(json.dumps({**values, "format_version": 2}))
+    with pytest.raises(InterictalError, match="format version is 2, newer"):
+        load_model(bundle)
+
+
+def test_an_unknown_method_is_refused(bundle):
+    reseal(bundle, method="tea-leaves")
+    with pytest.raises(InterictalError, match="no method 'tea-leaves'"):
+        load_model(bundle)
+
+
+def test_the_self_test_notices_a_wrong_table(bundle):
+    np.save(bundle / "tables/cdf.npy", np.load(bundle / "tables/cdf.npy") + np.float32(0.01))
+    reseal(bundle)
+    with pytest.raises(InterictalError, match="self-test failed: the scores"):
+        load_model(bundle)
+
+
+def test_the_self_test_notices_one_wrong_step_in_the_front_end(bundle):
+    front_end = read_manifest(bundle).front_end
+    taps = (front_end.filter[0] + 200, front_end.filter[1] - 100, *front_end.filter[2:])
+    reseal(bundle, front_end=replace(front_end, filter=taps))
+    with pytest.raises(InterictalError, match="self-test failed: the front end"):
+        load_model(bundle)
+
+
+def test_a_pickle_is_never_loaded(bundle):
+    np.save(bundle / "tables/cdf.npy", np.array([{}]), allow_pickle=True)
+    reseal(bundle)
+    with pytest.raises(InterictalError, match="allow_pickle"):
+        load_model(bundle)
+
+
+def test_a_file_outside_the_folder_is_refused(bundle):
+    (bundle.parent / "other.npy").write_bytes(b"x")
+    reseal(bundle, files={**read_manifest(bundle).files, "../other.npy": ""})
+    with pytest.raises(InterictalError, match="outside"):
+        load_model(bundle)
+
+
+def test_a_graph_that_does_not_load_is_refused(bundle):
+    (bundle / "head.onnx").write_bytes(b"not a graph")
+    reseal(bundle)
+    with pytest.raises(InterictalError, match=r"head\.onnx cannot be loaded"):
+        load_model(bundle)
+
+
+def test_graphs_run_on_one_thread_without_spinning(model):
+    options = model._scorer.head._session.get_session_options()
+    assert options.intra_op_num_threads == 1
+    assert options.get_session_config_entry("session.intra_op.allow_spinning") == "0"

@@ -1,0 +1,122 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.signal import find_peaks
+
+from interictal import Recording
+from interictal.recording.annotations import meaning
+from interictal.usable.entropy import sample_entropy
+from interictal.usable.eyes import count_peaks
+from interictal.usable.spans import union, without
+from interictal_training.simulate import Person, simulate
+
+MEANINGS = {
+    "eyes closed": "Eyes Closed|EC|yeux fermés|Augen zu|eyes_closed|EyesClosed|eyesclosed"
+    "|EYES CLOSE|Comment/EC|restEC|ojos cerrados|close eyes|Augen geschlossen|EC start",
+    "eyes open": "Eyes Open|EO|yeux ouverts|Augen auf|Augen geöffnet|open eyes",
+    "photic": "Photic 10 Hz|PHOTO 3Hz|IPS|Fotostimulation|photic stimulation, eyes closed",
+    "hyperventilation": "HV|HVT START|Hyperventilation 1:00|HPN",
+    "seizure": "sz|Seizure onset|sz_foc_ia|crise|Anfall",
+    "bad": "BAD_muscle|bad|Artifact|BAD_ACQ_SKIP",
+    None: "ECG|T0|interictal spike|no seizure|eyes not closed|recording|EEG|badge|EC50 dose",
+}
+
+
+@pytest.mark.parametrize("kind", MEANINGS)
+def test_what_annotations_mean(kind):
+    assert {text: meaning(text)[0] for text in MEANINGS[kind].split("|")} == dict.fromkeys(
+        MEANINGS[kind].split("|"), kind
+    )
+
+
+@pytest.mark.parametrize(
+    ("marks", "used"),
+    [
+        ([(7, 35, "EC")], [(7, 30)]),
+        ([(5, None, "EC"), (20, None, "cough"), (48, 0, "EO")], [(5, 40)]),
+        ([(0, 0, "EO"), (25, 0, "EC")], [(25, 30)]),
+        ([(0, 0, "EC"), (31, 0, "eyes closed end")], [(0, 30)]),
+        ([(0, 40, "EC"), (10, 40, "EC")], [(0, 50)]),
+        ([(-5, 999, "EC"), (20, 15, "Photic")], [(0, 20), (35, 20)]),
+        (
+            [(0, 60, "EC"), (10, 0, "HV start"), (15, 0, "EC"), (28, 0, "HV end")],
+            [(0, 10), (28, 30)],
+        ),
+        ([(0, 60, "EC"), (41, 0, "seizure")], [(0, 40)]),
+        ([(0, 60, "EC"), (25, 0, "artifact")], [(0, 20), (26, 30)]),
+        ([(0, 25, "BAD_move")], [(25, 30)]),
+        ([(0, 25, "eyes open")], [(25, 30)]),
+    ],
+)
+def test_annotations_decide_the_time_used(score_with, marks, used):
+    assert [tuple(span.values()) for span in score_with(marks=marks).details["spans_used"]] == used
+
+
+def test_all_ignores_annotations_and_warns(score_with, clean):
+    result = score_with(marks=[(0, 30, "photic")], segments="all")
+    assert result.score == clean.score
+    assert "all windows" in result.warnings[0]
+
+
+def test_annotated_refuses_without_annotations(score_with):
+    assert "no eyes-closed annotations" in score_with(marks=(), segments="annotated").reason
+
+
+def test_too_little_annotated_time_is_refused(score_with):
+    assert (
+        "only 20 s fit in the eyes-closed annotations" in score_with(marks=[(0, 29, "EC")]).reason
+    )
+
+
+def test_a_recording_with_the_eyes_open_throughout_says_so(score_with):
+    result = score_with(marks=[(0, 60, "eyes open")])
+    assert result.details["segments"] == "eyes-open"
+    assert "not comparable" in result.warnings[0]
+
+
+@pytest.mark.parametrize("person", [{}, {"blinks_per_min": 0}, {"alpha_uv": 0}])
+def test_alpha_or_blinks_alone_reveal_closed_eyes(model, person):
+    eeg = simulate(2, 240, person=Person(eyes_open_s=((0, 100), (170, 240)), **person))
+    details = model.score(eeg.recording(annotated=False)).details
+    assert (details["segments"], details["windows_used"]) == ("detected", 6)
+    assert all(100 <= s["onset_s"] <= 170 - s["duration_s"] for s in details["spans_used"])
+
+
+def test_a_sine_wave_is_too_regular_to_be_chosen(model, eeg):
+    sines = 30 * np.sin(2 * np.pi * 4.01 * np.arange(12_000) / 200 + np.arange(19)[:, None])
+    assert "sample entropy" in model.score(Recording.from_array(sines, 200, eeg.electrodes)).reason
+
+
+@given(st.integers(0, 2**32 - 1), st.integers(20, 200), st.sampled_from([0.3, 5.0]))
+def test_sample_entropy_equals_a_plain_loop(seed, n, grain):
+    x = np.round(np.random.default_rng(seed).normal(size=n).cumsum() / grain)
+    radius = 0.2 * x.std(ddof=1)
+
+    def matches(length):
+        runs = np.array([x[i : i + length] for i in range(n - 2)])
+        return sum((np.abs(runs - run).max(axis=1) <= radius).sum() - 1 for run in runs)
+
+    expected = -math.log(matches(3) / matches(2)) if matches(3) else math.inf
+    assert sample_entropy(x) == pytest.approx(expected)
+
+
+@given(st.integers(0, 2**32 - 1), st.floats(0.5, 6))
+def test_counted_peaks_are_scipys_prominent_ones(seed, height):
+    x = np.random.default_rng(seed).normal(size=80).cumsum()
+    assert count_peaks(x.tolist(), height) == len(find_peaks(x, prominence=height)[0])
+
+
+SPANS = st.lists(st.tuples(st.integers(0, 30), st.integers(0, 30)))
+
+
+@given(SPANS, SPANS)
+def test_span_arithmetic_equals_set_arithmetic(spans, holes):
+    def seconds(some):
+        return [t for start, stop in some for t in range(start, stop)]
+
+    assert seconds(without(union(spans), union(holes))) == sorted(
+        {*seconds(spans)} - {*seconds(holes)}
+    )

@@ -1,0 +1,81 @@
+"""Install as users do, into an empty environment, and score from another folder."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+SOURCES = (
+    "pyproject.toml",
+    "README.md",
+    ".gitignore",
+    ".gitattributes",
+    "runtime",
+    "training",
+    "exported_models",
+)
+CONSTRAINTS = ["--constraint", ROOT / "constraints.txt"]
+
+
+def run(*command, cwd=None, check=True):
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(
+        list(map(str, command)), capture_output=True, text=True, cwd=cwd, env=environment
+    )
+    assert not (check and done.returncode), done.stderr
+    return done
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_a_base_install_is_small_and_carries_the_models(tmp_path, eeg, clean, source):
+    project, scripts = (
+        tmp_path / "project",
+        tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin"),
+    )
+    project.mkdir()
+    for name in SOURCES:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, project / name)
+    if source == "wheel":
+        run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, project)
+        (target,) = tmp_path.glob("*.whl")
+    elif shutil.which("git"):
+        identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
+        for command in (
+            ["init"],
+            ["add", "."],
+            [*identity, "commit", "--no-gpg-sign", "-m", "test"],
+        ):
+            run("git", *command, cwd=project)
+        target = f"git+{project.as_uri()}"
+    else:
+        pytest.skip("git is not installed")
+    venv.create(tmp_path / "env", symlinks=os.name != "nt")
+    pip = (sys.executable, "-m", "pip", "--python", scripts / "python")
+    run(*pip, "install", "--no-compile", *CONSTRAINTS, target)
+    shutil.rmtree(project, ignore_errors=True)
+
+    installed = {p["name"].lower() for p in json.loads(run(*pip, "list", "--format=json").stdout)}
+    assert "onnxruntime" in installed
+    assert not installed & {"scipy", "mne", "scikit-learn", "pandas", "matplotlib", "onnx"}
+
+    (tmp_path / "a.edf").write_bytes(eeg.edf())
+    (tmp_path / "a.vhdr").write_text("Brain Vision")
+    command = scripts / "interictal"
+    results = json.loads(run(command, "score", "a.edf", "--json", cwd=tmp_path).stdout)["results"]
+    assert results[0]["score"] == pytest.approx(clean.score, abs=1e-3)
+    run(command, "demo", cwd=tmp_path)
+    run(command, "models", "--verify", cwd=tmp_path)
+    needing = {
+        "train": ["train", "alpha-normality", "c.tsv", "--out", "x"],
+        "clinic": ["score", "a.vhdr"],
+    }
+    for extra, arguments in needing.items():
+        done = run(command, *arguments, cwd=tmp_path, check=False)
+        assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+        assert f"interictal[{extra}]" in done.stderr
