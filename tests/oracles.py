@@ -8,8 +8,8 @@ from scipy import signal
 PAIRS = ["F7-F3", "F8-F4", "T7-C3", "T8-C4", "P7-P3", "P8-P4", "O1-P3", "O2-P4"]
 
 
-def filtered(x, sfreq, to_hz=128, band_hz=(1, 45)):
-    """Resample, then run a true Butterworth filter both ways. The ends are held."""
+def filtered(x, sfreq, to_hz=128, band_hz=(1, 45), reach_s=None):
+    """Resample, then run a Butterworth filter both ways, with its response cut at `reach_s`."""
     ratio = to_hz / Fraction(sfreq).limit_denominator(1000)
     up, down = ratio.numerator, ratio.denominator
     pad = down * int(np.ceil(20 * sfreq / down))
@@ -18,13 +18,21 @@ def filtered(x, sfreq, to_hz=128, band_hz=(1, 45)):
         taps = signal.firwin(80 * max(up, down) + 1, 1 / max(up, down), window=("kaiser", 12))
         x = signal.resample_poly(x, up, down, axis=1, window=taps)
     sos = signal.butter(4, band_hz, "bandpass", fs=to_hz, output="sos")
-    return signal.sosfiltfilt(sos, x)[:, pad * up // down : -pad * up // down]
+    if reach_s is None:
+        x = signal.sosfiltfilt(sos, x)
+    else:
+        middle, reach = 100 * to_hz, reach_s * to_hz
+        response = signal.sosfiltfilt(sos, signal.unit_impulse(2 * middle, middle))
+        response = response[middle - reach : middle + reach + 1]
+        x = signal.oaconvolve(x, [response - response.mean()], "same")
+    return x[:, pad * up // down : -pad * up // down]
 
 
-def alpha_fractions(uv, electrodes, sfreq):
+def alpha_fractions(uv, electrodes, sfreq, reach_s=None):
     """``(windows, 8, 2)``, one window, channel and taper at a time."""
     rows = dict(zip(electrodes, uv, strict=True))
-    x = filtered(np.array([rows[p.split("-")[0]] - rows[p.split("-")[1]] for p in PAIRS]), sfreq)
+    bipolar = np.array([rows[p.split("-")[0]] - rows[p.split("-")[1]] for p in PAIRS])
+    x = filtered(bipolar, sfreq, reach_s=reach_s)
     hz, tapers = np.fft.rfftfreq(2048, 1 / 128), signal.windows.dpss(1280, 3, 5)
     fractions = np.empty((x.shape[1] // 1280, 8, 2))
     for window, channel in np.ndindex(fractions.shape[:2]):

@@ -91,12 +91,13 @@ class Panel:
         return True
 
     def _nearest(self, recording: Recording) -> list[str]:
-        """The model that lacks fewest electrodes, so that its refusal says which."""
-        has = set(recording.electrodes)
-        lacking = {name: len(set(s.electrodes) - has) for name, s in self._montages.items()}
-        if not lacking:
+        """The model that finds most of its electrodes, so that its refusal names the rest."""
+        found = {
+            n: len({*s.electrodes} & {*recording.electrodes}) for n, s in self._montages.items()
+        }
+        if not found:
             raise BundleError("no models are installed; reinstall Interictal, or pass --model")
-        return [min(lacking, key=lambda name: lacking[name] if has else 0)]
+        return [max(found, key=found.__getitem__)]
 
     def _load(self, name: str) -> Model:
         if name not in self._loaded:

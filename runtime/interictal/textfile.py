@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -19,14 +20,17 @@ DELIMITERS = ("\t", ";", ",", "|")
 MISSING = {"", "n/a", "na", "nan", "null", "#n/a", "-", "?"}
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+def _as_windows_1252(error: UnicodeError, latin_only: bool) -> tuple[str, int]:
     """Read bytes that are not UTF-8 as Windows-1252, which contains the letters of Latin-1."""
     if not isinstance(error, UnicodeDecodeError):
         raise error
+    if latin_only and re.match(rb"[\x80-\xff]{4}", error.object[error.start : error.start + 4]):
+        raise InterictalError("its text is in an unknown code page; save it as UTF-8")
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-codecs.register_error("interictal.cp1252", _as_windows_1252)
+codecs.register_error("interictal.any", partial(_as_windows_1252, latin_only=False))
+codecs.register_error("interictal.latin", partial(_as_windows_1252, latin_only=True))
 
 
 def decode_field(field: bytes) -> str:
@@ -38,14 +42,18 @@ def decode_field(field: bytes) -> str:
         return field.decode("latin-1").strip()
 
 
-def read_lines(path: Path) -> Iterator[str]:
-    """The lines of a text file, gzipped or not, without their endings."""
+def read_lines(path: Path, words_matter: bool = True) -> Iterator[str]:
+    """The lines of a text file, gzipped or not, without their endings.
+
+    If `words_matter`, text in a code page that cannot be guessed is an error.
+    """
     with _readable(), path.open("rb") as file:
         binary: io.BufferedReader | gzip.GzipFile = file
         if file.peek(2)[:2] == b"\x1f\x8b":
             binary = gzip.GzipFile(fileobj=file)
         encoding = _encoding(binary.peek(256)[:256])
-        errors = "interictal.cp1252" if encoding == "utf-8-sig" else "replace"
+        fallback = "interictal.latin" if words_matter else "interictal.any"
+        errors = fallback if encoding == "utf-8-sig" else "replace"
         with io.TextIOWrapper(binary, encoding, errors) as text:
             while line := text.readline(limits.MAX_LINE_CHARACTERS):
                 if len(line) == limits.MAX_LINE_CHARACTERS:

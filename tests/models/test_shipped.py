@@ -42,7 +42,6 @@ def test_closed_eyes_score_above_open_eyes_in_the_same_people(data, model):
     gains = [
         score(path.with_name(path.name.replace("open", "closed"))) - score(path) for path in opened
     ]
-    print(sum(gain > 0 for gain in gains), "of", len(gains))
     assert sum(gain > 0 for gain in gains) >= 15
 
 

@@ -64,6 +64,11 @@ def test_a_wrong_table_is_named(tmp_path, text, cause):
         read(tmp_path, text.encode())
 
 
+def test_an_unknown_code_page_is_not_guessed(tmp_path):
+    with pytest.raises(InterictalError, match="save it as UTF-8"):
+        read(tmp_path, TABLE.replace("Köln", "Москва").encode("cp1251"))
+
+
 @settings(max_examples=300)
 @given(
     st.sampled_from(list(FORMS.values())),

@@ -105,7 +105,7 @@ def inspect(
     unit: Unit = None,
     channels: Channels = None,
 ) -> None:
-    """Show a recording's channels, gaps, annotations, quality and blink rate."""
+    """Show a recording's channels, gaps, marks and quality."""
     from interictal import inspection
     from interictal.cli import inspect_view
 

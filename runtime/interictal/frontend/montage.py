@@ -58,7 +58,7 @@ def resolve(wiring: Wiring, signal: SignalSettings) -> Montage:
         has = f"it has {listed(wiring.electrodes)}"
         if not wiring.electrodes:
             has = "none of its labels names an electrode; see --channels"
-        raise RefusalError(f"needs {listed(missing, 12)}, which this recording lacks ({has})")
+        raise RefusalError(f"needs {listed(missing, 20)}, which this recording lacks ({has})")
     names = tuple(dict.fromkeys(signal.channels + signal.reference))
     if signal.reference:
         hub = wiring.hub(signal.reference[0])

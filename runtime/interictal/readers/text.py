@@ -112,7 +112,7 @@ class _TextSource:
         first_line = self._layout.first_line + number * self._block_lines
         skip = first_line
         if number < self._next_block:
-            self._lines = read_lines(self._path)
+            self._lines = read_lines(self._path, words_matter=False)
         else:
             skip = (number - int(self._next_block)) * self._block_lines
         lines = list(islice(self._lines, skip, skip + self._block_lines))
@@ -143,7 +143,7 @@ class _TextSource:
 
     def _parse_row(self, line: str, number: int) -> list[float] | None:
         cells = split_cells(line, self._layout.delimiter)
-        if not any(cells) or cells[0].startswith(("#", "%")):
+        if not any(cells) or re.match(r"%|#(?![A-Z/0]+[!?]|N/A)", cells[0]):  # not #REF!
             return None
         if self._cut_line is not None and self._cut_line < number:
             raise RecordingError(f"line {self._cut_line} has too few cells")

@@ -11,7 +11,7 @@ from interictal.errors import RecordingError
 from interictal.recording.electrodes import parse_label
 from interictal.recording.recording import check_limit
 from interictal.recording.units import microvolts_per
-from interictal.textfile import DELIMITERS, read_lines, split_cells
+from interictal.textfile import DELIMITERS, MISSING, read_lines, split_cells
 
 NOT_EEG = "not an EEG file that Interictal can read: it is neither EDF, BDF nor rows of samples"
 
@@ -51,7 +51,7 @@ class Layout:
 
 def find_layout(path: Path, labels: Sequence[str] | None) -> Layout:
     """Examine a file. `labels` name its signal columns, or else all of its columns."""
-    lines = list(islice(read_lines(path), 300))
+    lines = list(islice(read_lines(path, words_matter=False), 300))
     delimiter = _find_delimiter(lines)
     rows = [split_cells(line, delimiter) for line in lines]
     counts = [_count_numbers(row) for row in rows]
@@ -143,7 +143,7 @@ def _find_headings(above: list[list[str]], preamble: str, width: int) -> list[st
         return found[1].split()
     units: list[str] = []
     for row in reversed(above):
-        filled = [cell for cell in row if cell]
+        filled = [cell for cell in row if cell.casefold() not in MISSING]
         if filled and not units and any(microvolts_per(cell.strip("()[]")) for cell in filled):
             units = [cell.strip("()[]") for cell in row]
         elif len(filled) > 1 and (2 * len(filled) >= width or any(map(parse_label, filled))):

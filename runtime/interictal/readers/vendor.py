@@ -37,7 +37,7 @@ def read_vendor(path: Path) -> Recording:
     mne = require("mne", "clinic", f"the {name} format")
     options = {"ch_type": "eeg"} if name == "Nicolet" else {}
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"), mne.use_log_level("error"):
             raw = getattr(mne.io, reader)(path.absolute(), verbose="error", **options)
     except InterictalError:
         raise

@@ -114,17 +114,20 @@ def test_features_are_within_a_thousandth_of_scipy(model, sfreq):
     np.testing.assert_allclose(np.exp(features), expected, rtol=1e-3)
 
 
-@pytest.mark.parametrize("name", ["mum01-closed", "mat00", "mum05-closed"])
-def test_features_of_real_eeg_are_within_a_thousandth_of_scipy(model, data, name):
-    recording = interictal.read(data / "healthy-1020" / f"{name}.edf")
-    sfreq = recording.channels[0].sfreq
-    uv = recording.read_uv(range(19), 0, round(recording.duration_s * sfreq))
-    measurement = model._scorer.extractor.measure(recording)
-    expected = oracles.alpha_fractions(
-        uv, [recording.wiring.electrode(i) for i in range(19)], sfreq
-    )
-    used = (measurement.onsets_s / 10).astype(int)
-    np.testing.assert_allclose(np.exp(measurement.features), expected[used], rtol=1e-3)
+def test_features_of_real_eeg_are_within_a_thousandth_of_scipy(model, data):
+    errors = {3: [], None: []}
+    for path in (data / "healthy-1020").glob("*.edf"):
+        recording = interictal.read(path)
+        sfreq, names = recording.channels[0].sfreq, map(recording.wiring.electrode, range(19))
+        uv, names = recording.read_uv(range(19), 0, round(recording.duration_s * sfreq)), [*names]
+        measurement = model._scorer.extractor.measure(recording)
+        used = (measurement.onsets_s / 10).astype(int)
+        for reach_s, found in errors.items():
+            expected = oracles.alpha_fractions(uv, names, sfreq, reach_s)[used]
+            found += np.abs(np.exp(measurement.features) / expected - 1).ravel().tolist()
+    assert max(errors[3]) < 1e-3
+    # An endless response carries a huge artefact further into the window next to it.
+    assert np.percentile(errors[None], 99.9) < 1e-3
 
 
 def test_a_tone_above_the_new_nyquist_rate_does_not_fold_back():

@@ -78,7 +78,8 @@ def test_nihon_kohden(eeg, model, clean, tmp_path):
         ("test_nicolet_raw.data", {"ch_type": "eeg"}),
     ],
 )
-def test_real_vendor_files(data, name, options):
+def test_real_vendor_files(cli, data, name, options):
+    assert len(cli("inspect", data / "formats" / name, "--json").objects) == 1
     raw = mne.io.read_raw(data / "formats" / name, verbose="error", **options)
     recording = interictal.read(data / "formats" / name)
     assert {"O1", "P7", "F3"} <= set(recording.electrodes)

@@ -127,7 +127,7 @@ def test_a_jump_in_time_becomes_a_gap(read, eeg):
 
 def test_an_empty_cell_is_a_missing_sample(read, model, eeg):
     lines = table(eeg).splitlines()
-    lines[1000] = ",".join(["1.0"] * 14 + [""] + ["n/a"] * 4)
+    lines[1000] = ",".join(["#N/A"] + ["1.0"] * 13 + [""] + ["n/a"] * 4)
     details = model.score(read("\n".join(lines), **KNOWN)).details
     assert details["rejected_for"] == {"missing": 1}
 
