@@ -30,6 +30,8 @@ train = $(DEV)/bin/interictal train $(1) "$(DATA)/$(3)/cohort.tsv" \
 models: $(DEV)/installed
 	$(call train,alpha-normality,1020,healthy-1020)
 	$(call train,alpha-normality,epoc,guinea-bissau)
+	$(call train,spectral-entropy,1020,healthy-1020)
+	$(call train,spectral-entropy,epoc,guinea-bissau)
 	$(DEV)/bin/python -m interictal_training.demo $(MODELS)/demo.edf
 
 bench: $(DEV)/installed

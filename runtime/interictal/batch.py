@@ -4,15 +4,15 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from interictal import atomic
 from interictal.bundle.manifest import read_manifest
 from interictal.bundle.shipped import shipped
-from interictal.errors import BundleError, InterictalError, RefusalError, UsageError, listed
-from interictal.frontend.montage import resolve
+from interictal.errors import BundleError, InterictalError, UsageError, listed
 from interictal.model import Model, load_model
 from interictal.readers import ReadOptions, find_recordings, is_recording
 from interictal.recording import Recording
@@ -26,11 +26,22 @@ _CSV_FIELDS = (
 
 
 @dataclass(frozen=True)
+class Visit:
+    """A recording's place among one person's. `change` is each model's since its first score."""
+
+    number: int
+    day: float | None
+    change: dict[str, float]
+
+
+@dataclass(frozen=True)
 class Outcome:
     """The results for one file. An unreadable file has refused results, so never none."""
 
     recording: str
     results: tuple[Result, ...]
+    started: datetime | None = None
+    visit: Visit | None = None
 
     @property
     def scored(self) -> bool:
@@ -47,6 +58,7 @@ class Outcome:
             "recording": self.recording,
             "warnings": self.warnings,
             "results": results,
+            **({"visit": asdict(self.visit)} if self.visit else {}),
         }
 
 
@@ -69,7 +81,8 @@ class Panel:
             if Path(path).is_dir():
                 raise InterictalError("this folder holds no recordings")
             recording = options.read(path)
-            fitting = [name for name in self._montages if self._fits(name, recording)]
+            has = set(recording.electrodes)
+            fitting = [name for name, s in self._montages.items() if set(s.electrodes) <= has]
             models = self._named or [
                 self._load(name) for name in fitting or self._nearest(recording)
             ]
@@ -77,18 +90,12 @@ class Panel:
         except (InterictalError, OSError) as error:
             refused = [Result(m.name, m.method, "refused", str(error)) for m in self._named]
             return Outcome(path, tuple(refused or [Result(None, None, "refused", str(error))]))
-        hint = f" Try --model {listed(fitting, last='or')}."
         for index, (model, result) in enumerate(zip(models, results, strict=True)):
-            if fitting and not set(model.electrodes) <= set(recording.electrodes):
-                results[index] = replace(result, reason=f"{result.reason}.{hint}")
-        return Outcome(path, tuple(results))
-
-    def _fits(self, name: str, recording: Recording) -> bool:
-        try:
-            resolve(recording.wiring, self._montages[name])
-        except RefusalError:
-            return False
-        return True
+            others = [name for name in fitting if name.startswith(f"{model.method}-")] or fitting
+            if others and not set(model.electrodes) <= has:
+                hint = f"Try --model {listed(others, last='or')}."
+                results[index] = replace(result, reason=f"{result.reason}. {hint}")
+        return Outcome(path, tuple(results), recording.started)
 
     def _nearest(self, recording: Recording) -> list[str]:
         """The model that finds most of its electrodes, so that its refusal names the rest."""

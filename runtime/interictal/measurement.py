@@ -1,8 +1,9 @@
 """From a recording to the features of its usable windows. Training and scoring both call this."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,15 @@ from interictal.recording import Channel, Recording
 from interictal.recording.electrodes import Wiring
 from interictal.recording.source import Floats
 from interictal.settings import Segments, Settings
-from interictal.usable import quality
 from interictal.usable.entropy import sample_entropy
 from interictal.usable.eyes import Candidate, rank_windows
 from interictal.usable.quality import Faults
-from interictal.usable.selection import ORIGIN_WARNINGS, Origin, choose_sound, choose_time
+from interictal.usable.selection import ORIGIN_WARNINGS, Origin, choose_time, count_windows
+from interictal.usable.sieve import SURVEY_WINDOWS, Sieve
 from interictal.usable.spans import ALL_TIME, without
-from interictal.usable.windows import Cutter, Windows
+from interictal.usable.windows import Cutter, Stretch, Windows
+
+Cut = Callable[[Iterable[Stretch]], Iterator[Windows]]
 
 _SHORTLISTS = (2, 10)  # candidates examined for each window wanted: at first, and if need be
 
@@ -43,15 +46,6 @@ class Measurement:
     faults: Faults
     warnings: tuple[str, ...] = ()
     notes: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Batch:
-    """Windows after the feature graph, without their samples."""
-
-    onsets_s: Floats
-    features: NDArray[np.float32]
-    faults: Faults
 
 
 @dataclass(frozen=True)
@@ -79,9 +73,8 @@ class Extractor:
         settings = self.settings
         return Cutter(settings.signal, settings.quality, self.coefficients, montage, channels)
 
-    def batch(self, windows: Windows) -> Batch:
-        features = self.graph.run({"windows": windows.counts})["features"]
-        return Batch(windows.onsets_s, features, windows.faults)
+    def features(self, counts: NDArray[np.int32], live: Flags) -> NDArray[np.float32]:
+        return self.graph.run({"windows": counts, "live": live.astype(np.float32)})["features"]
 
     def measure(self, recording: Recording, segments: Segments | None = None) -> Measurement:
         """Choose the time to analyse, and measure its usable windows."""
@@ -102,66 +95,84 @@ class Extractor:
 
         mode = segments or settings.segments.mode
         origin, stretches = choose_time(recording, cutter, settings, mode, asleep)
+        most = settings.segments.max_windows
         ranked = None
         if origin == "detected":
-            most = _SHORTLISTS[-1] * settings.segments.detected_windows
-            ranked = rank_windows(recording, settings.signal, settings.quality, stretches, most)
-        if ranked is None:
-            batches = map(self.batch, cutter.cut(recording.read_uv, stretches))
-            measurement = self.keep_usable(batches, "all" if origin == "detected" else origin)
+            wanted = _SHORTLISTS[-1] * settings.segments.detected_windows
+            ranked = rank_windows(recording, settings.signal, settings.quality, stretches, wanted)
+        cut = partial(cutter.cut, recording.read_uv)
+        if ranked is not None:
+            measurement = self._keep_best(cut, ranked)
         else:
-            measurement = self._keep_best(recording, cutter, ranked)
+            if 0 < most < count_windows(stretches):
+                notes["sampled_from_windows"] = count_windows(stretches)
+                stretches = cutter.spread(stretches, most)
+            short = count_windows(stretches) <= SURVEY_WINDOWS
+            survey = list(cut(stretches if short else cutter.spread(stretches, SURVEY_WINDOWS)))
+            origin = "all" if origin == "detected" else origin
+            measurement = self.keep_sound(survey, origin, None if short else cut(stretches))
+        slowest = min(recording.channels[source].sfreq for source in montage.sources)
+        notes |= self.notes(slowest)
         return replace(measurement, notes=notes, warnings=(*measurement.warnings, *warnings))
 
-    def keep_usable(self, batches: Iterable[Batch], origin: Origin) -> Measurement:
-        """Set dead channels aside, then keep the windows in which all others are sound."""
-        parts = [(batch.onsets_s, batch.features, batch.faults) for batch in batches]
-        onsets_s, features, faults = map(np.concatenate, zip(*parts, strict=True))
-        live, usable, warnings = choose_sound(faults, self.settings)
-        if origin in ORIGIN_WARNINGS:
-            warnings.insert(0, ORIGIN_WARNINGS[origin])
-        rejecting = faults & quality.rejecting(self.settings.quality)
-        kept = features[usable], onsets_s[usable]
-        return Measurement(*kept, live, origin, rejecting, tuple(warnings))
+    def notes(self, sfreq: float) -> dict[str, Any]:
+        """What a result says of the band that input at this rate leaves."""
+        low_hz, high_hz = self.settings.signal.band_hz
+        return {"filter_hz": [low_hz, min(high_hz, round(RESAMPLER_PASSBAND * sfreq, 1))]}
 
-    def _keep_best(
-        self, recording: Recording, cutter: Cutter, ranked: list[Candidate]
+    def keep_sound(
+        self, survey: Sequence[Windows], origin: Origin, whole: Iterable[Windows] | None = None
     ) -> Measurement:
+        """Measure the sound windows of `survey`, or of `whole` if that was a sample of it."""
+        sieve = Sieve(survey, self.settings)
+        if whole is None:
+            return self._measure(zip(survey, sieve.in_survey, strict=True), sieve, origin)
+        sieve.restart()
+        return self._measure(((windows, sieve.sound(windows)) for windows in whole), sieve, origin)
+
+    def _measure(
+        self, chosen: Iterable[tuple[Windows, Flags]], sieve: Sieve, origin: Origin
+    ) -> Measurement:
+        parts = [
+            (self.features(windows.counts[use], sieve.live), windows.onsets_s[use])
+            for windows, use in chosen
+            if use.any()
+        ]
+        sieve.check_enough()
+        features, onsets_s = map(np.concatenate, zip(*parts, strict=True))
+        warnings = [ORIGIN_WARNINGS[origin]] if origin in ORIGIN_WARNINGS else []
+        warnings += sieve.warnings()
+        return Measurement(features, onsets_s, sieve.live, origin, sieve.faults, tuple(warnings))
+
+    def _keep_best(self, cut: Cut, ranked: list[Candidate]) -> Measurement:
         wanted = self.settings.segments.detected_windows
         if len(ranked) > (few := _SHORTLISTS[0] * wanted):
             with suppress(RefusalError):
-                measurement = self._take_in_order(recording, cutter, ranked[:few])
+                measurement = self._take_in_order(cut, ranked[:few])
                 if len(measurement.features) == wanted:
                     return measurement
-        return self._take_in_order(recording, cutter, ranked)
+        return self._take_in_order(cut, ranked)
 
-    def _take_in_order(
-        self, recording: Recording, cutter: Cutter, ranked: list[Candidate]
-    ) -> Measurement:
+    def _take_in_order(self, cut: Cut, ranked: list[Candidate]) -> Measurement:
         """Take the best sound candidates, allowing more blinks only to reach the minimum."""
         settings = self.settings.segments
-        in_order = sorted(ranked, key=lambda c: (c.window.run.onset_s, c.window.first))
-        cut = dict(
-            zip(in_order, cutter.cut(recording.read_uv, (c.window for c in in_order)), strict=True)
-        )
-        sound = self.keep_usable(map(self.batch, cut.values()), "detected")
-        rows = {onset_s: row for row, onset_s in enumerate(sound.onsets_s.tolist())}
-        chosen: list[int] = []
-        blinks = 0
+        in_time = sorted(ranked, key=lambda c: (c.window.run.onset_s, c.window.first))
+        survey = list(cut(candidate.window for candidate in in_time))
+        sieve = Sieve(survey, self.settings)
+        sieve.check_enough()
+        chosen, blinks = np.zeros((len(survey), 1), dtype=bool), 0
         for candidate in ranked:
-            enough = len(chosen) >= settings.min_windows and candidate.blinks > blinks
-            if enough or len(chosen) == settings.detected_windows:
+            enough = chosen.sum() >= settings.min_windows and candidate.blinks > blinks
+            if enough or chosen.sum() == settings.detected_windows:
                 break
-            row = rows.get(float(cut[candidate].onsets_s[0]))
-            channels = cut[candidate].counts[0, sound.live]
-            if row is not None and all(sample_entropy(x) >= settings.min_entropy for x in channels):
-                chosen.append(row)
-                blinks = candidate.blinks
-        if len(chosen) < settings.min_windows:
+            row = in_time.index(candidate)
+            entropies = map(sample_entropy, survey[row].counts[0, sieve.live])
+            if sieve.in_survey[row][0] and all(e >= settings.min_entropy for e in entropies):
+                chosen[row], blinks = True, candidate.blinks
+        if chosen.sum() < settings.min_windows:
             raise RefusalError(
-                f"found only {len(chosen)} window(s) irregular enough to be EEG (sample entropy "
+                f"found only {chosen.sum()} window(s) irregular enough to be EEG (sample entropy "
                 f"of {settings.min_entropy:g} or more), and needs {settings.min_windows}; "
                 "--segments all skips this test"
             )
-        chosen.sort()
-        return replace(sound, features=sound.features[chosen], onsets_s=sound.onsets_s[chosen])
+        return self._measure(zip(survey, chosen, strict=True), sieve, "detected")

@@ -69,7 +69,7 @@ class Scorer:
         details = {
             "variant": headline,
             "variants": variants,
-            **self.method.details(outputs, measurement.live, settings),
+            **self.method.details(outputs, self.tables, measurement.live, settings),
             **_account(measurement, window_s),
             "reference_people": len(reference),
             "trained_on": self.trained_on,

@@ -8,6 +8,7 @@ from interictal.schema import build, check
 
 Segments = Literal["auto", "annotated", "all"]
 Rejectable = Literal["flat", "clipped", "huge", "pop", "muscle", "mains"]
+AVERAGE = ("average",)
 
 
 def modern_channel(channel: str) -> str:
@@ -25,7 +26,7 @@ class SignalSettings:
     """Montage, rate, pass band and window length.
 
     `channels` are pairs (``F7-F3``), or electrodes (``O1``) that are measured against the
-    mean of the `reference` electrodes.
+    mean of the `reference` electrodes. A `reference` of ``average`` alone means the channels.
     """
 
     channels: tuple[str, ...] = ()
@@ -38,7 +39,8 @@ class SignalSettings:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channels", tuple(map(modern_channel, self.channels)))
-        object.__setattr__(self, "reference", tuple(map(modern_channel, self.reference)))
+        if self.reference != AVERAGE:
+            object.__setattr__(self, "reference", tuple(map(modern_channel, self.reference)))
         check(
             all(name.count("-") == (0 if self.reference else 1) for name in self.channels)
             and not any("-" in name for name in self.reference),
@@ -67,10 +69,15 @@ class SignalSettings:
         return round(self.window_s * self.sfreq)
 
     @property
+    def averaged(self) -> tuple[str, ...]:
+        """The electrodes whose mean is the reference."""
+        return self.channels if self.reference == AVERAGE else self.reference
+
+    @property
     def electrodes(self) -> tuple[str, ...]:
         """Every electrode that the montage needs."""
         names = (name for channel in self.channels for name in channel.split("-"))
-        return tuple(dict.fromkeys([*names, *self.reference]))
+        return tuple(dict.fromkeys([*names, *self.averaged]))
 
 
 @dataclass(frozen=True)
@@ -84,11 +91,13 @@ class QualitySettings:
     mains_uv: float = 20.0
     reject: tuple[Rejectable, ...] = ("flat", "clipped", "huge", "pop", "muscle")
     max_dead_channels: int = 2
+    outlier_sd: float = 0.0  # 0 leaves out the joint-probability and kurtosis tests
 
     def __post_init__(self) -> None:
         for name in ("flat_uv", "huge_uv", "pop_uv", "muscle_uv", "mains_uv"):
             check(getattr(self, name) > 0, f"quality.{name} must be above 0")
-        check(self.max_dead_channels >= 0, "quality.max_dead_channels must not be negative")
+        for name in ("max_dead_channels", "outlier_sd"):
+            check(getattr(self, name) >= 0, f"quality.{name} must not be negative")
 
 
 @dataclass(frozen=True)
@@ -99,8 +108,13 @@ class SegmentSettings:
     min_windows: int = 3
     detected_windows: int = 6
     min_entropy: float = 0.4
+    max_windows: int = 0  # examine at most so many, spread evenly; 0 is no limit
 
     def __post_init__(self) -> None:
+        check(
+            self.max_windows == 0 or self.max_windows >= self.min_windows,
+            "segments.max_windows must be 0, or min_windows or more",
+        )
         check(
             1 <= self.min_windows <= self.detected_windows <= 100,
             "segments needs 1 <= min_windows <= detected_windows <= 100",

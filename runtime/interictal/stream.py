@@ -1,16 +1,14 @@
 """Score samples as they arrive, through the same windows and graphs as a file."""
 
-import math
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from interictal.errors import RefusalError, UsageError
-from interictal.measurement import Batch
 from interictal.recording import Run
 from interictal.recording.electrodes import Wiring
 from interictal.recording.recording import as_samples, describe_channels
@@ -18,7 +16,7 @@ from interictal.recording.source import Floats
 from interictal.recording.units import microvolts_per
 from interictal.result import Result
 from interictal.scoring import Scorer
-from interictal.usable.windows import Stretch
+from interictal.usable.windows import Stretch, Windows
 
 
 @dataclass(frozen=True)
@@ -32,7 +30,7 @@ class Event:
 
 
 class Stream:
-    """Made by `Model.stream`. It keeps a few seconds of samples and the recent features."""
+    """Made by `Model.stream`. It keeps a few seconds of samples and the recent windows."""
 
     def __init__(
         self, scorer: Scorer, sfreq: float, channels: Sequence[str], unit: str, rolling_s: float
@@ -40,8 +38,8 @@ class Stream:
         self._scorer, settings = scorer, scorer.extractor.settings
         described = describe_channels(sfreq, channels, unit)
         shortest_s = settings.segments.min_windows * settings.signal.window_s
-        if not shortest_s <= rolling_s < math.inf:
-            raise UsageError(f"rolling_s must be {shortest_s:g} or more, not {rolling_s!r}")
+        if not shortest_s <= rolling_s <= 3600:
+            raise UsageError(f"rolling_s must be {shortest_s:g} to 3600, not {rolling_s!r}")
         try:
             if settings.cleaning.ica != "off" or settings.cleaning.wake_only:
                 raise RefusalError("was trained with ICA or sleep staging, which need a whole file")
@@ -51,7 +49,7 @@ class Stream:
         self._cutter = scorer.extractor.cutter(montage, described)
         self._sfreq, self._channels = described[0].sfreq, len(described)
         self._uv_per_unit = microvolts_per(unit) or 1.0
-        self._recent: deque[Batch] = deque(maxlen=int(rolling_s / settings.signal.window_s))
+        self._recent: deque[Windows] = deque(maxlen=int(rolling_s / settings.signal.window_s))
         self._held: list[Floats] = []
         self._first_held = self._received = self._next_output = 0
         self._finished = False
@@ -87,7 +85,7 @@ class Stream:
             self._held = [held[:, max(start, 0) - self._first_held :]]
             self._first_held = max(start, 0)
             (windows,) = self._cutter.cut(self._read, [Stretch(run, self._next_output, 1)])
-            self._recent.append(self._scorer.extractor.batch(windows))
+            self._recent.append(windows)
             self._next_output += window
             events.append(self._event())
         return events
@@ -97,7 +95,9 @@ class Stream:
 
     def _event(self) -> Event:
         try:
-            result = self._scorer.result(self._scorer.extractor.keep_usable(self._recent, "all"))
+            extractor = self._scorer.extractor
+            measurement = extractor.keep_sound(self._recent, "all")
+            result = self._scorer.result(replace(measurement, notes=extractor.notes(self._sfreq)))
         except RefusalError as error:
             result = self._scorer.refusal(str(error))
         duration_s = len(self._recent) * self._cutter.signal.window_s

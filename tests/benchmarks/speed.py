@@ -13,6 +13,7 @@ from pathlib import Path
 
 RUNS = 7
 SCORE = [str(Path(sys.executable).with_name("interictal")), "score", "--json"]
+SCORE += ["--model", "alpha-normality-1020"]
 PEER = [sys.executable, str(Path(__file__).with_name("peer_alpha.py"))]
 FLOOR = [sys.executable, "-c", "import numpy, onnxruntime, typer"]
 ENVIRONMENT = {**os.environ, "ORT_DISABLE_TELEMETRY": "1"}

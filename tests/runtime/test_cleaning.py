@@ -9,8 +9,8 @@ import interictal
 from interictal import Recording
 from interictal.cleaning import ica, wake
 from interictal.frontend.montage import resolve
+from interictal.recording.positions import position
 from interictal.settings import CleaningSettings, SignalSettings
-from interictal_training.simulate import position
 
 
 def with_cleaning(**cleaning):

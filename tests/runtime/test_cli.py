@@ -1,5 +1,6 @@
 import csv
 import os
+import re
 import subprocess
 import sys
 
@@ -7,9 +8,8 @@ import pytest
 
 import interictal
 from interictal.batch import defuse
-from interictal_training.simulate import simulate
-
-EPOC = "AF3 AF4 F3 F4 F7 F8 FC5 FC6 O1 O2 P7 P8 T7 T8".split()  # noqa: SIM905
+from interictal.recording.electrodes import EPOC
+from interictal_training.simulate import Person, simulate
 
 
 @pytest.fixture
@@ -55,7 +55,7 @@ def test_json_has_one_line_for_each_file_and_goes_on_past_a_bad_one(cli, edf, cl
 
 
 def test_the_headset_gets_its_own_model_and_a_hint_for_the_wrong_one(cli, tmp_path):
-    (tmp_path / "h.edf").write_bytes(simulate(0, 30, electrodes=EPOC).edf())
+    (tmp_path / "h.edf").write_bytes(simulate(0, 40, electrodes=EPOC).edf())
     (found,) = cli("score", tmp_path / "h.edf", "--json").objects
     assert {result["model"][-5:] for result in found["results"]} == {"-epoc"}
     done = cli("score", "h.edf", "--model", "alpha-normality-1020", cwd=tmp_path)
@@ -120,6 +120,21 @@ def test_formulas_are_defused_and_numbers_are_not():
         "a-b",
         -1.5,
     ]
+
+
+def test_a_trend_follows_the_start_times_or_else_the_order_given(cli, tmp_path):
+    for name, alpha_uv, date in (("late", 15, b"11.03.21"), ("early", 3, b"01.03.21")):
+        content = simulate(0, 40, person=Person(alpha_uv=alpha_uv)).edf()
+        (tmp_path / f"{name}.edf").write_bytes(content[:168] + date + content[176:])
+        (tmp_path / f"{name}-undated.edf").write_bytes(content)
+    options = ("--trend", "--model", "spectral-entropy-1020")
+    first, second = cli("score", "late.edf", "early.edf", *options, "--json", cwd=tmp_path).objects
+    change = second["results"][0]["score"] - first["results"][0]["score"]
+    assert (first["recording"], second["visit"]["day"]) == ("early.edf", 10)
+    assert second["visit"]["change"]["spectral-entropy-1020"] == pytest.approx(change)
+    assert change < -0.3
+    table = cli("score", "late-undated.edf", "early-undated.edf", *options, cwd=tmp_path).out
+    assert re.search(rf"2 +unknown .*\+{-change:.3f} .*early-undated", table)
 
 
 def test_inspect(cli, edf, eeg):

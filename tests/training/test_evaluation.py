@@ -9,14 +9,12 @@ from scipy.stats import norm
 from sklearn.metrics import roc_auc_score, roc_curve
 
 from interictal import InterictalError
-from interictal.graph import Graph
 from interictal.measurement import Measurement
 from interictal.readers import ReadOptions
 from interictal_training import evaluation
 from interictal_training.cohort import Entry
+from interictal_training.cohort.sample import Sample
 from interictal_training.config import EvaluationConfig, read_config
-from interictal_training.extraction import Sample
-from interictal_training.methods import TRAINERS
 from interictal_training.roc import Scored, auc_with_interval, hull_threshold
 from interictal_training.workflows import evaluate_cohort
 
@@ -89,7 +87,7 @@ def null_samples(seed, subjects=24, each=2):
         for _ in range(each):
             features = rng.normal(own, 0.3, (4, 8, 2)).astype("f4")
             samples.append(
-                Sample(entry, Measurement(features, None, np.ones(8, bool), "all", None), None)
+                Sample(entry, Measurement(features, None, np.ones(8, bool), "all", None))
             )
     return samples
 
@@ -97,8 +95,7 @@ def null_samples(seed, subjects=24, each=2):
 def evaluate(samples, **options):
     config = replace(CONFIG, evaluation=EvaluationConfig(repeats=1, folds=3, **options))
     target = evaluation.find_target(config, [sample.entry for sample in samples])
-    head = Graph(TRAINERS[config.method].head_graph(config.settings), "")
-    return evaluation.evaluate(config, head, target, samples)
+    return evaluation.evaluate(config, target, samples)
 
 
 @pytest.mark.parametrize("target", ["group", "coin"])
@@ -114,14 +111,19 @@ def test_test_subjects_reach_neither_the_reference_nor_the_threshold(monkeypatch
         real = getattr(evaluation, name)
         monkeypatch.setattr(evaluation, name, lambda *a: (record(*a), real(*a))[1])
 
-    spy("Reference", lambda config, head, people: references.append(set(people)))
+    spy(
+        "TrainingSet",
+        lambda healthy, units, _: references.append({*healthy, *(u.subject for u in units)}),
+    )
     spy("hull_threshold", lambda values, positive: fitted.append(values))
     spy("Scored", lambda subjects, positive, values: tested.append((subjects, values)))
     evaluate(null_samples(0))
     names = sorted(f"s{index}" for index in range(24))
     assert sorted(np.concatenate([subjects for subjects, _ in tested[:3]])) == list(range(24))
-    for known, train, (subjects, values) in zip(references, fitted[:3], tested[:3], strict=True):
-        assert len(known) == 8
+    for known, train, (subjects, values) in zip(
+        references[1:], fitted[:3], tested[:3], strict=True
+    ):
+        assert len(known) == 16
         assert not known & {names[number] for number in subjects}
         assert (len(train), len(values)) == (16, 8)
 

@@ -11,10 +11,9 @@ from interictal.scoring import run_head
 from interictal_training.graphs import cdf
 from interictal_training.graphs.building import argument, serialise
 from interictal_training.graphs.spectra import tapered_power
-from interictal_training.methods import TRAINERS
+from interictal_training.methods.alpha_normality import trainer
 
 SETTINGS = METHODS["alpha-normality"].defaults
-TRAINER = TRAINERS["alpha-normality"]
 LIVE = np.ones(8, dtype=bool)
 
 
@@ -33,7 +32,7 @@ def test_the_split_transform_equals_the_fft(samples, padding, count, seed):
 def test_a_sine_wave_has_all_its_power_in_its_band():
     hz = np.repeat([9.0, 12.0, 20.0, 0.0], 2)[:, None]
     windows = (9000 * np.sin(2 * np.pi * hz * np.arange(1280) / 128)).astype("i4")[None]
-    features = Graph(TRAINER.feature_graph(SETTINGS), "").run({"windows": windows})["features"]
+    features = Graph(trainer.feature_graph(SETTINGS), "").run({"windows": windows})["features"]
     assert np.isfinite(features).all()
     np.testing.assert_allclose(
         np.exp(features[0, ::2]), [[1, 0], [0, 1], [0, 0], [0, 0]], atol=3e-3
@@ -46,14 +45,16 @@ def person(features):
 
 @pytest.fixture(scope="module")
 def head():
-    return Graph(TRAINER.head_graph(SETTINGS), "")
+    return trainer.head_graph(SETTINGS)
 
 
 @pytest.fixture(scope="module")
 def tables():
     """Fitted on exactly normal features."""
     values = norm.ppf((np.arange(4000) + 0.5) / 4000)
-    return TRAINER.fit(SETTINGS, [person(np.broadcast_to(values[:, None, None], (4000, 8, 2)))])
+    return trainer.fit_distributions(
+        SETTINGS, [person(np.broadcast_to(values[:, None, None], (4000, 8, 2)))]
+    )
 
 
 def test_the_head_is_equations_1_and_2(head, tables):
@@ -74,9 +75,9 @@ def test_values_beyond_the_reference_give_neither_0_nor_1(head, tables, value, e
 def test_a_long_recording_weighs_no_more_than_a_short_one(head):
     rng = np.random.default_rng(0)
     people = [person(rng.normal(-5, 0.1, (500, 8, 2))), person(rng.normal(5, 0.1, (50, 8, 2)))]
-    scores = run_head(head, TRAINER.fit(SETTINGS, people), np.zeros((1, 8, 2), "f4"), LIVE)[
-        "scores"
-    ]
+    scores = run_head(
+        head, trainer.fit_distributions(SETTINGS, people), np.zeros((1, 8, 2), "f4"), LIVE
+    )["scores"]
     np.testing.assert_allclose(scores, 0.5, atol=0.01)
 
 

@@ -127,9 +127,9 @@ def test_a_bundle_trained_with_ica_is_scored_with_it(data, tmp_path):
         ("[signal", "config.toml"),
     ],
 )
-def test_a_wrong_setting_is_named(tmp_path, toml, cause):
+def test_a_wrong_setting_is_named(tmp_path, cohort, toml, cause):
     with pytest.raises(InterictalError, match=cause):
-        train_with(tmp_path, None, toml)
+        train_with(tmp_path, cohort, toml)
 
 
 def test_an_unreadable_recording_is_listed_and_skipped(cli, cohort, tmp_path):

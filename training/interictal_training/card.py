@@ -30,7 +30,7 @@ def protocol(evaluation: dict[str, Any]) -> str:
     return (
         f"Telling {classes} by the column {evaluation['target']}, in {evaluation['repeats']} "
         f"repeats of subject-wise {evaluation['folds']}-fold cross-validation. The model and the "
-        f"threshold are fitted without the test subjects, from the cohort's "
+        f"threshold are fitted on this cohort, without the test subjects. It has "
         f"{evaluation['reference_people']} healthy people."
     )
 
@@ -38,7 +38,7 @@ def protocol(evaluation: dict[str, Any]) -> str:
 def model_card(manifest: Manifest) -> str:
     origin, settings = manifest.provenance, manifest.settings
     signal, trainer = settings.signal, TRAINERS[manifest.method]
-    against = f", against the mean of {' '.join(signal.reference)}" if signal.reference else ""
+    against = f", against the mean of {' '.join(signal.averaged)}" if signal.reference else ""
     cleaning = [f"ICA ({settings.cleaning.ica} components)"] * (settings.cleaning.ica != "off")
     cleaning += ["wake only"] * settings.cleaning.wake_only
     sections = [
@@ -49,8 +49,8 @@ def model_card(manifest: Manifest) -> str:
         "## Data",
         f"Trained on {origin.trained_on}",
         f"The reference holds {origin.windows} windows from {origin.recordings} recordings of "
-        f"{origin.people} people. A percentile ranks a score among these people, each of whom "
-        "was scored without their own windows.",
+        f"{origin.people} healthy people. A percentile ranks a score among these people.",
+        *origin.findings,
         origin.credit,
         "## Input",
         f"- Channels: {' '.join(signal.channels)}{against}\n"

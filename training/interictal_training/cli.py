@@ -23,6 +23,10 @@ ConfigFile = Annotated[
 _measuring = partial(progress, description="Measuring")
 
 
+def _column(help_text: str) -> Any:
+    return typer.Option(metavar="COLUMN", help=help_text)
+
+
 @app.command("train")
 def train(
     method: Method,
@@ -40,6 +44,8 @@ def train(
     _report(extraction)
     people, windows = manifest.provenance.people, manifest.provenance.windows
     show([f"Wrote {out}, from {windows} windows of {people} healthy people."])
+    if manifest.provenance.findings:
+        show(manifest.provenance.findings)
     if manifest.validation:
         show(["", *_figures(manifest.validation, settings.card.caution)])
 
@@ -78,6 +84,41 @@ def evaluate(
     warnings = extraction.warnings + [caution] * bool(caution)
     headline = values["variants"][evaluation.variant]
     show_json({"schema": 1, **headline, **values, "skipped": skipped, "warnings": warnings})
+
+
+@app.command("study")
+def study(
+    method: Method,
+    cohort: Cohort,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the page and files.")],
+    config: ConfigFile = None,
+    by: Annotated[list[str] | None, _column("Groups to compare. Default: group.")] = None,
+    covariate: Annotated[list[str] | None, _column("A number to correlate with.")] = None,
+    log_covariate: Annotated[list[str] | None, _column("The same on a log scale.")] = None,
+    confounder: Annotated[list[str] | None, _column("What may predict the groups.")] = None,
+    time: Annotated[str | None, _column("Dates or numbers that order a subject's visits.")] = None,
+    test_windows: Annotated[
+        bool, typer.Option("--test-windows", help="Count windows, which overstates significance.")
+    ] = False,
+) -> None:
+    """Run the papers' statistics on a cohort. Needs interictal[train]."""
+    require("interictal_training.study.run", "train", "study")
+    from interictal_training.config import read_config
+    from interictal_training.study.page import PAGE
+    from interictal_training.study.run import run_study
+
+    settings = read_config(method, config)
+    asked = replace(
+        settings.study,
+        by=tuple(by or settings.study.by),
+        covariates=tuple(covariate or settings.study.covariates),
+        log_covariates=tuple(log_covariate or settings.study.log_covariates),
+        confounders=tuple(confounder or settings.study.confounders),
+        time=time or settings.study.time,
+        unit="window" if test_windows else settings.study.unit,
+    )
+    _report(run_study(replace(settings, study=asked), cohort, out, _measuring))
+    show([f"Wrote {out / PAGE}"])
 
 
 def _report(extraction: "Extraction") -> None:

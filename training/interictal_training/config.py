@@ -4,12 +4,15 @@ import re
 import tomllib
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any, Literal
 
 from interictal.errors import InterictalError, SettingsError, UsageError, listed
 from interictal.methods import find_method
 from interictal.schema import build, check
 from interictal.settings import Settings
 from interictal.textfile import read_lines
+
+PAPER_LAYOUT = "1020"
 
 
 @dataclass(frozen=True)
@@ -27,14 +30,12 @@ class EvaluationConfig:
     target: str | None = None
     positive: str | None = None
     folds: int = 5
-    repeats: int = 10
+    repeats: int | None = None  # the method has a default
     seed: int = 0
 
     def __post_init__(self) -> None:
         check(self.folds >= 2, f"evaluation.folds must be 2 or more, not {self.folds}")
-        check(
-            1 <= self.repeats <= 1000, f"evaluation.repeats must be 1 to 1000, not {self.repeats}"
-        )
+        check(self.repeats in (None, *range(1, 1001)), "evaluation.repeats must be 1 to 1000")
         check(0 <= self.seed < 2**32, "evaluation.seed must be 0 to 4294967295")
 
 
@@ -52,29 +53,63 @@ class CardConfig:
 
 
 @dataclass(frozen=True)
+class StudyConfig:
+    """Columns for a study, beyond those that it recognises by name."""
+
+    by: tuple[str, ...] = ()
+    covariates: tuple[str, ...] = ()
+    log_covariates: tuple[str, ...] = ()
+    confounders: tuple[str, ...] = ()
+    time: str | None = None
+    unit: Literal["subject", "window"] = "subject"
+
+
+@dataclass(frozen=True)
 class Config:
+    """`changes` are the file's settings. `layout` is None until the cohort has decided it."""
+
     method: str
     settings: Settings
     cohort: CohortConfig
     evaluation: EvaluationConfig
     card: CardConfig
+    study: StudyConfig
+    changes: dict[str, Any]
+    layout: str | None
 
 
 def read_config(method_name: str, path: Path | None) -> Config:
     """The method's defaults, which are its paper's, changed by the file if there is one."""
     method = find_method(method_name)
     try:
-        values = tomllib.loads("\n".join(read_lines(path))) if path else {}
-        sections = [*(field.name for field in fields(Settings)), "cohort", "evaluation", "card"]
+        values = _read_toml(path) if path else {}
+        layout = values.pop("layout", None)
+        check(layout is None or isinstance(layout, str), "layout must be a name, such as 'epoc'")
+        sections = [*(f.name for f in fields(Settings)), "cohort", "evaluation", "card", "study"]
         for name in values:
             check(name in sections, f"there is no section {name!r} (they are {listed(sections)})")
         cohort = build(CohortConfig, values.pop("cohort", {}), "cohort")
         evaluation = build(EvaluationConfig, values.pop("evaluation", {}), "evaluation")
         card = build(CardConfig, values.pop("card", {}), "card")
+        study = build(StudyConfig, values.pop("study", {}), "study")
         settings = method.defaults.changed(values)
         if not settings.signal.channels:
             raise SettingsError("signal.channels must name a channel")
-        method.check(settings)
+        if layout is None and "channels" in values.get("signal", {}):
+            layout = PAPER_LAYOUT
+        if layout == PAPER_LAYOUT:
+            method.check(settings)
     except (InterictalError, tomllib.TOMLDecodeError) as error:
         raise UsageError(f"{path}: {error}") from error
-    return Config(method.name, settings, cohort, evaluation, card)
+    return Config(method.name, settings, cohort, evaluation, card, study, values, layout)
+
+
+def _read_toml(path: Path, nested: bool = False) -> dict[str, Any]:
+    """A file's sections, laid over those of the file that it may `include`."""
+    values = tomllib.loads("\n".join(read_lines(path)))
+    if nested or not isinstance(values.get("include"), str):
+        return values
+    for name, section in _read_toml(path.parent / values.pop("include"), nested=True).items():
+        own = values.get(name, {})
+        values[name] = section | own if isinstance(section, dict) and isinstance(own, dict) else own
+    return values

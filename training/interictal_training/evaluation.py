@@ -11,16 +11,16 @@ from sklearn.metrics import precision_recall_fscore_support, roc_auc_score
 from sklearn.model_selection import RepeatedStratifiedKFold
 
 from interictal.errors import InterictalError, listed
-from interictal.graph import Graph
 from interictal.measurement import Measurement
 from interictal.methods import METHODS
 from interictal.recording.source import Floats
 from interictal.textfile import column_name
 from interictal_training.cohort import Entry
+from interictal_training.cohort.sample import Sample
 from interictal_training.cohort.table import plain
 from interictal_training.config import Config
-from interictal_training.extraction import Sample
-from interictal_training.reference import Reference, healthy_people
+from interictal_training.methods import TRAINERS
+from interictal_training.methods.base import TrainingSet, Unit, mean_scores
 from interictal_training.roc import Scored, auc_with_interval, hull_threshold
 
 _FEWEST_IN_A_CLASS = 3
@@ -28,12 +28,12 @@ _FEWEST_IN_A_CLASS = 3
 
 @dataclass(frozen=True)
 class Target:
-    """A two-valued column. `known_low` means that low scores should mark the `positive` class."""
+    """A two-valued column. `patients` means that `positive` is patients against healthy people."""
 
     column: str
     positive: str
     negative: str
-    known_low: bool
+    patients: bool
 
 
 @dataclass(frozen=True)
@@ -85,40 +85,61 @@ def find_target(config: Config, entries: Sequence[Entry]) -> Target:
     return Target(column, positive, values[values[0] == positive], positive == patients)
 
 
-def evaluate(config: Config, head: Graph, target: Target, samples: Sequence[Sample]) -> Evaluation:
-    units = _units(target, samples)
-    counts = _count_subjects(target.column, units, [target.positive, target.negative])
-    subjects = sorted({subject for subject, _ in units})
-    numbers = {subject: number for number, subject in enumerate(subjects)}
-    owners = np.array([numbers[subject] for subject, _ in units])
-    positive = np.array([label == target.positive for _, label in units])
+def training_set(
+    samples: Sequence[Sample], target: Target | None, in_fold: bool = False
+) -> TrainingSet:
+    """The healthy people, without recordings that are eyes open only; and the target's units."""
+    healthy: dict[str, list[Measurement]] = {}
+    for sample in samples:
+        if sample.entry.healthy and sample.measurement.origin != "eyes-open":
+            healthy.setdefault(sample.entry.subject, []).append(sample.measurement)
+    units = _units(target, samples) if target else {}
+    labelled = [
+        Unit(who, label == (target and target.positive), own) for (who, label), own in units.items()
+    ]
+    return TrainingSet(healthy, labelled, in_fold)
+
+
+def check_classes(target: Target, samples: Sequence[Sample]) -> dict[str, int]:
+    """How many subjects each class has, if that is enough."""
+    return _count_subjects(
+        target.column, _units(target, samples), [target.positive, target.negative]
+    )
+
+
+def evaluate(config: Config, target: Target, samples: Sequence[Sample]) -> Evaluation:
+    trainer, counts = TRAINERS[config.method], check_classes(target, samples)
+    everyone = training_set(samples, target)
+    subjects, owners = np.unique([unit.subject for unit in everyone.labelled], return_inverse=True)
+    positive = np.array([unit.positive for unit in everyone.labelled])
     strata = np.bincount(owners, 1 + positive).astype(np.intp)  # one class, the other, or both
     folds = min(config.evaluation.folds, *counts.values(), int(np.bincount(strata).max()))
+    repeats = config.evaluation.repeats or trainer.repeats
 
-    people = healthy_people(samples)
     splits = []
-    for held_out in _splits(strata, folds, config.evaluation.repeats, config.evaluation.seed):
-        hidden = {subjects[number] for number in held_out.tolist()}
-        known = {subject: own for subject, own in people.items() if subject not in hidden}
-        reference = Reference(config, head, known)
+    for held_out in _splits(strata, folds, repeats, config.evaluation.seed):
+        hidden = set(subjects[held_out].tolist())
+        known = [sample for sample in samples if sample.entry.subject not in hidden]
+        fitted = trainer.fit(config.settings, training_set(known, target, in_fold=True))
         scores = [
-            reference.scores(subject, recordings) for (subject, _), recordings in units.items()
+            mean_scores(fitted, unit.subject, unit.measurements) for unit in everyone.labelled
         ]
         splits.append((np.isin(owners, held_out), np.array(scores)))
 
+    direction = trainer.patients_score if target.patients else "either"
     names, headline = METHODS[config.method].variants(config.settings)
     variants = {}
     for column, name in enumerate(names):
         own = [(test, scores[:, column]) for test, scores in splits]
-        variants[name] = _figures(own, owners, positive, strata, target, config.evaluation.seed)
+        variants[name] = _figures(own, owners, positive, strata, direction, config.evaluation.seed)
     return Evaluation(
         method=config.method,
         target=target.column,
         positive=target.positive,
         subjects=counts,
-        reference_people=len(people),
+        reference_people=len(everyone.healthy),
         folds=folds,
-        repeats=config.evaluation.repeats,
+        repeats=repeats,
         variant=headline,
         variants=variants,
     )
@@ -163,7 +184,7 @@ def _figures(
     owners: NDArray[np.intp],
     positive: NDArray[np.bool_],
     strata: NDArray[np.intp],
-    target: Target,
+    direction: str,
     seed: int,
 ) -> Figures:
     """Choose direction and threshold on each split's training subjects, and test them."""
@@ -172,8 +193,8 @@ def _figures(
         train, test = ~in_test & np.isfinite(scores), in_test & np.isfinite(scores)
         if len(set(positive[train].tolist())) < 2:
             raise InterictalError("too few subjects: a training split holds only one class")
-        low = target.known_low or roc_auc_score(positive[train], scores[train]) < 0.5
-        sign = -1 if low else 1
+        learned = "low" if roc_auc_score(positive[train], scores[train]) < 0.5 else "high"
+        sign = -1 if (learned if direction == "either" else direction) == "low" else 1
         threshold = hull_threshold(sign * scores[train], positive[train])
         tested.append(Scored(owners[test], positive[test], sign * scores[test]))
         called.append(sign * scores[test] >= threshold)

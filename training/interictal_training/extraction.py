@@ -1,29 +1,28 @@
 """Measure a cohort's recordings with the runtime's own front end and feature graph."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from interictal.errors import InterictalError, MissingExtraError, RefusalError
 from interictal.frontend.coefficients import design
 from interictal.graph import Graph
-from interictal.measurement import Extractor, Measurement
+from interictal.measurement import Extractor
 from interictal.methods import METHODS
+from interictal.recording.annotations import Kind
 from interictal.recording.source import Floats
+from interictal.usable.blinks import blink_rate
 from interictal_training.cohort import Entry, duplicates
+from interictal_training.cohort.sample import Sample
 from interictal_training.config import Config
 from interictal_training.methods import TRAINERS
 
 Progress = Callable[[Sequence[Entry]], Iterable[Entry]]
+Extra = Literal["detected", "study"]  # further measurements, for export and for a study
 
-
-@dataclass(frozen=True)
-class Sample:
-    """A measured recording. `detected` is the same one with its eye annotations hidden."""
-
-    entry: Entry
-    measurement: Measurement
-    detected: Measurement | None
+_OTHER_EYES: dict[Kind | None, Kind] = {"eyes closed": "eyes open", "eyes open": "eyes closed"}
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,9 @@ class Extraction:
     samples: list[Sample]
     skipped: list[tuple[str, str]]
     warnings: list[str]
+
+    def noting(self, notes: list[str]) -> "Extraction":
+        return replace(self, warnings=notes + self.warnings)
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
@@ -52,16 +54,19 @@ def make_extractor(config: Config) -> Extractor:
     settings, signal = config.settings, config.settings.signal
     coefficients = design(signal.sfreq, signal.band_hz, signal.filter_order, signal.filter_s)
     graph = Graph(TRAINERS[config.method].feature_graph(settings), "the feature graph")
-    return Extractor(settings, coefficients, graph, METHODS[config.method].highest_hz(settings))
+    return Extractor(settings, coefficients, graph, METHODS[config.method].highest_hz(settings, {}))
 
 
 def extract(
-    extractor: Extractor, entries: Sequence[Entry], progress: Progress, for_export: bool = False
+    extractor: Extractor,
+    entries: Sequence[Entry],
+    progress: Progress,
+    extras: Collection[Extra] = (),
 ) -> Extraction:
     samples, sketches, skipped = [], [], []
     for entry in progress(entries):
         try:
-            sample, sketch = _measure(extractor, entry, for_export)
+            sample, sketch = _measure(extractor, entry, extras)
         except MissingExtraError:
             raise
         except InterictalError as error:
@@ -76,16 +81,27 @@ def extract(
     return Extraction(samples, skipped, warnings + _origin_warnings(samples))
 
 
-def _measure(extractor: Extractor, entry: Entry, for_export: bool) -> tuple[Sample, Floats]:
+def _measure(
+    extractor: Extractor, entry: Entry, extras: Collection[Extra]
+) -> tuple[Sample, Floats]:
     recording = entry.options.read(entry.path)
     measurement = extractor.measure(recording)
-    detected = measurement if measurement.origin == "detected" else None
-    if for_export and entry.healthy and measurement.origin in ("annotated", "all"):
-        marks = (m for m in recording.annotations if m.kind != "eyes closed")
+    sample = Sample(entry, measurement, recording.duration_s)
+    marks = [mark for mark in recording.annotations if mark.kind != "eyes closed"]
+    if "detected" in extras and entry.healthy and measurement.origin != "eyes-open":
         with suppress(RefusalError):
-            unaided = extractor.measure(recording.changed(annotations=marks), "auto")
-            detected = unaided if unaided.origin == "detected" else None
-    return Sample(entry, measurement, detected), duplicates.sketch(extractor, recording)
+            unaided = measurement
+            if measurement.origin != "detected":
+                unaided = extractor.measure(recording.changed(annotations=marks), "auto")
+            sample = replace(sample, detected=unaided if unaided.origin == "detected" else None)
+    if "study" in extras:
+        blinks = blink_rate(recording)
+        sample = replace(sample, blinks_per_min=blinks.good_per_min if blinks else math.nan)
+        swapped = (replace(m, kind=_OTHER_EYES.get(m.kind, m.kind)) for m in recording.annotations)
+        with suppress(RefusalError):
+            opened = extractor.measure(recording.changed(annotations=swapped), "annotated")
+            sample = replace(sample, opened=opened)
+    return sample, duplicates.sketch(extractor, recording)
 
 
 def _join_duplicates(

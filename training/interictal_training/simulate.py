@@ -5,7 +5,6 @@ in for volume conduction: a 1/f background everywhere, alpha at the back, blinks
 """
 
 import io
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,12 +12,10 @@ import edfio
 import numpy as np
 
 from interictal.recording import Recording
+from interictal.recording.electrodes import TEN_TWENTY
+from interictal.recording.positions import position
 from interictal.recording.source import Floats
 
-TEN_TWENTY = tuple("Fp1 Fp2 F3 F4 F7 F8 T7 T8 C3 C4 P7 P8 P3 P4 O1 O2 Fz Cz Pz".split())  # noqa: SIM905
-
-_ROWS = {"N": 5, "Fp": 4, "AF": 3, "F": 2, "FC": 1, "FT": 1, "CP": -1, "TP": -1, "P": -2, "PO": -3}
-_ROWS |= {"O": -4, "I": -5}
 _BACKGROUND_SOURCES = 40
 _BLINK_S = 0.35
 
@@ -123,17 +120,6 @@ def simulate(
         )
     uv += person.blink_uv * field((0, 1.15), 0.5) * lids
     return Simulation(uv, sfreq, tuple(electrodes), _eye_marks(person, duration_s), blinks_s)
-
-
-def position(electrode: str) -> tuple[float, float]:
-    """Where an electrode lies on a flat head of radius 1: x to the right, y to the front."""
-    row, place = re.split(r"(?=z|\d)", electrode, maxsplit=1)
-    y = _ROWS.get(row, 0) / 4
-    steps = 0 if place == "z" else (int(place) + 1) // 2 * (-1) ** int(place)
-    if row in ("Fp", "O"):
-        return 0.31 * steps, y * (0.95 if steps else 1)
-    x = steps / 4 * float(np.sqrt(max(1 - y * y * 1.3, 0.1)))
-    return x, y * (1 + 0.04 * abs(steps))
 
 
 def _blink_times(rng: np.random.Generator, person: Person) -> tuple[float, ...]:

@@ -1,46 +1,49 @@
 """The two jobs of the training side, from a cohort's path to their result."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 
 from interictal import __version__
 from interictal.bundle.manifest import FORMAT_VERSION, Manifest, Provenance
-from interictal.errors import InterictalError, listed
+from interictal.errors import InterictalError
 from interictal.graph import Arrays, Graph
+from interictal.measurement import Measurement
 from interictal.scoring import REFERENCE, REFERENCE_DETECTED, run_head
 from interictal_training import export
-from interictal_training.cohort import Entry, read_cohort
+from interictal_training.cohort.sample import Sample
 from interictal_training.config import Config
-from interictal_training.evaluation import Evaluation, evaluate, find_target
-from interictal_training.extraction import Extraction, Progress, Sample, extract, make_extractor
+from interictal_training.evaluation import Evaluation, evaluate, find_target, training_set
+from interictal_training.extraction import Extraction, Progress, extract, make_extractor
 from interictal_training.methods import TRAINERS
-from interictal_training.reference import FEWEST_PEOPLE, Reference, healthy_people
+from interictal_training.methods.base import FEWEST_PEOPLE, Fitted, TrainingSet, mean_scores
+from interictal_training.preparation import prepare
 
 _ADVISED_PEOPLE = 20
+_CHECKED = 200  # recordings on which the graph is held against the fit
 _MOST_DISAGREEMENT = 1e-4
 
 
 def evaluate_cohort(
     config: Config, cohort: Path, progress: Progress = iter
 ) -> tuple[Evaluation, Extraction]:
-    entries = _entries(config, cohort)
+    config, entries, notes = prepare(config, cohort, TRAINERS[config.method].needs_healthy)
     target = find_target(config, entries)
     needed = [entry for entry in entries if entry.healthy or entry.columns[target.column]]
     extraction = extract(make_extractor(config), needed, progress)
     with extraction.explaining():
-        return evaluate(config, _head(config), target, extraction.samples), extraction
+        return evaluate(config, target, extraction.samples), extraction.noting(notes)
 
 
 def train(
     config: Config, cohort: Path, out: Path, progress: Progress = iter
 ) -> tuple[Manifest, Extraction]:
     """Fit on the healthy people and export. If there are two classes, validate as well."""
-    entries = _entries(config, cohort)
+    config, entries, notes = prepare(config, cohort, needs_healthy=True)
     export.check_destination(out)
-    target, validation, notes = None, None, []
+    target = validation = None
     try:
         target = find_target(config, entries)
     except InterictalError as error:
@@ -49,76 +52,67 @@ def train(
         if not all(entry.healthy for entry in entries):
             notes.append(f"the model card has no figures: {error}")
     needed = [e for e in entries if e.healthy or (target and e.columns[target.column])]
-    extractor, head = make_extractor(config), _head(config)
-    extraction = extract(extractor, needed, progress, for_export=True)
-    people = healthy_people(extraction.samples)
-    with extraction.explaining():
-        tables = _fit(config, head, people)
+    extractor = make_extractor(config)
+    extraction = extract(extractor, needed, progress, {"detected"})
+    samples = extraction.samples
     try:
-        validation = asdict(evaluate(config, head, target, extraction.samples)) if target else None
+        validation = asdict(evaluate(config, target, samples)) if target else None
     except InterictalError as error:
         notes.append(f"the model card has no figures: {error}")
-    if len(people) < _ADVISED_PEOPLE:
-        notes.append(f"only {len(people)} healthy people: percentiles will be coarse")
+    with extraction.explaining():
+        data = training_set(samples, target if validation else None)
+        data.check_healthy()
+        fitted = TRAINERS[config.method].fit(config.settings, data)
+        head, tables = _checked_export(fitted, data, samples)
+    if len(data.healthy) < _ADVISED_PEOPLE:
+        notes.append(f"only {len(data.healthy)} healthy people: percentiles will be coarse")
 
     manifest = Manifest(
         format_version=FORMAT_VERSION,
         name=config.card.name,
         method=config.method,
-        provenance=_provenance(config, people),
+        provenance=_provenance(config, data, fitted),
         validation=validation,
         settings=config.settings,
         files={},
         front_end=extractor.coefficients,
     )
-    export.export(out, manifest, extractor.graph.content, head.content, tables)
-    return manifest, replace(extraction, warnings=extraction.warnings + notes)
+    export.export(out, manifest, extractor.graph.content, head, tables)
+    return manifest, extraction.noting(notes)
 
 
-def _entries(config: Config, cohort: Path) -> list[Entry]:
-    entries = read_cohort(cohort, config.cohort)
-    if (healthy := len({entry.subject for entry in entries if entry.healthy})) < FEWEST_PEOPLE:
-        groups = sorted({entry.group for entry in entries} - {""})
-        raise InterictalError(
-            f"{cohort}: too few healthy people: {healthy}, and {FEWEST_PEOPLE} are needed. The "
-            f"groups are {listed(groups)}; {listed(config.cohort.healthy)} count as healthy "
-            "unless [cohort] healthy in --config names others"
-        )
-    return entries
-
-
-def _head(config: Config) -> Graph:
-    return Graph(TRAINERS[config.method].head_graph(config.settings), "the head graph")
-
-
-def _fit(config: Config, head: Graph, people: dict[str, list[Sample]]) -> Arrays:
-    """The method's tables, checked against its graph, and the reference people's scores."""
-    reference = Reference(config, head, people)
-    tables = dict(reference.tables())
-    for samples in people.values():
-        measurement = samples[0].measurement
+def _checked_export(
+    fitted: Fitted, data: TrainingSet, samples: Sequence[Sample]
+) -> tuple[bytes, Arrays]:
+    """The head, checked against the fit, and its tables with the reference people's scores."""
+    content, own_tables = fitted.export()
+    head, tables = Graph(content, "the head graph"), dict(own_tables)
+    for sample in samples[:: -(-len(samples) // _CHECKED)]:
+        measurement = sample.measurement
         outputs = run_head(head, tables, measurement.features, measurement.live)
-        apart = TRAINERS[config.method].disagreement(tables, measurement, outputs)
-        if not apart <= _MOST_DISAGREEMENT:
+        if not (apart := fitted.disagreement(measurement, outputs)) <= _MOST_DISAGREEMENT:
             raise InterictalError(f"the graph disagrees with the fitted model by {apart:.2g}")
-    as_marked = {who: [s.measurement for s in own] for who, own in people.items()}
-    unaided = {who: [s.detected for s in own if s.detected] for who, own in people.items()}
-    for name, recordings in ((REFERENCE, as_marked), (REFERENCE_DETECTED, unaided)):
-        scores = [reference.scores(who, own) for who, own in recordings.items() if own]
-        if len(scores) >= max(FEWEST_PEOPLE, len(people) / 2):
+    unaided: dict[str, list[Measurement]] = {}
+    for sample in samples:
+        if sample.entry.subject in data.healthy and sample.detected:
+            unaided.setdefault(sample.entry.subject, []).append(sample.detected)
+    for name, people in ((REFERENCE, data.healthy), (REFERENCE_DETECTED, unaided)):
+        if len(people) >= max(FEWEST_PEOPLE, len(data.healthy) / 2):
+            scores = [mean_scores(fitted, subject, own) for subject, own in people.items()]
             tables[name] = np.sort(scores, axis=0)  # so that no row is a person
-    return tables
+    return content, tables
 
 
-def _provenance(config: Config, people: dict[str, list[Sample]]) -> Provenance:
-    samples: Sequence[Sample] = [sample for own in people.values() for sample in own]
-    default = f"{len(people)} people whom the user's cohort labels as healthy."
+def _provenance(config: Config, data: TrainingSet, fitted: Fitted) -> Provenance:
+    measurements = [measurement for own in data.healthy.values() for measurement in own]
+    default = f"a user's cohort, with {len(data.healthy)} people labelled as healthy."
     return Provenance(
         trained_on=config.card.trained_on or default,
         credit=config.card.credit,
         caution=config.card.caution,
-        people=len(people),
-        recordings=len(samples),
-        windows=sum(len(sample.measurement.features) for sample in samples),
+        people=len(data.healthy),
+        recordings=len(measurements),
+        windows=sum(len(measurement.features) for measurement in measurements),
+        findings=fitted.findings,
         interictal_version=__version__,
     )

@@ -48,8 +48,9 @@ def assemble(manifest: Manifest, files: Mapping[str, bytes]) -> Scorer:
     """A scorer from the contents of a bundle's graphs and tables."""
     method, settings = METHODS[manifest.method], manifest.settings
     features, head = (Graph(files[name], name) for name in (names.FEATURES, names.HEAD))
-    extractor = Extractor(settings, manifest.front_end, features, method.highest_hz(settings))
     tables = {Path(n).stem: _array(files[n]) for n in files if n.startswith(names.TABLES)}
+    highest_hz = method.highest_hz(settings, tables)
+    extractor = Extractor(settings, manifest.front_end, features, highest_hz)
     return Scorer(manifest.name, method, extractor, head, tables, manifest.provenance.trained_on)
 
 

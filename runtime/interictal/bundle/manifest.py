@@ -33,6 +33,7 @@ class Provenance:
     people: int
     recordings: int
     windows: int
+    findings: tuple[str, ...]
     interictal_version: str
 
 

@@ -33,10 +33,9 @@ def compute(scorer: Scorer, uv: NDArray[Any], sfreq: float, channels: tuple[str,
     cutter = extractor.cutter(montage, recording.channels)
     batches = list(cutter.cut(recording.read_uv, cutter.stretches(recording.runs, ALL_TIME)))
     counts = np.concatenate([windows.counts for windows in batches])
-    features = np.concatenate([extractor.batch(windows).features for windows in batches])
-    scores = run_head(scorer.head, scorer.tables, features, np.ones(montage.outputs, bool))[
-        "scores"
-    ]
+    live = np.ones(montage.outputs, dtype=bool)
+    features = extractor.features(counts, live)
+    scores = run_head(scorer.head, scorer.tables, features, live)["scores"]
     digest = sha256(counts.astype("<i4").tobytes())
     return Expected(
         sfreq, channels, digest, tuple(features.ravel().tolist()), tuple(scores.tolist())

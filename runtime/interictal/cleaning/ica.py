@@ -40,7 +40,7 @@ def cleaned_montage(
     iclabel = require("mne_icalabel.iclabel", "clean", "cleaning with ICA")
     wiring = recording.wiring
     with warnings.catch_warnings(action="ignore"), mne.use_log_level("error"):
-        positions = mne.channels.make_standard_montage("standard_1005")
+        positions = mne.channels.make_standard_montage("colin27_1005")
         scalp = [name for name in wiring.electrodes if name in positions.ch_names]
         hub = wiring.hub(settings.signal.electrodes[0])
         paths = {name: wiring.path(name, hub) for name in sorted(scalp) if name not in EARS}
@@ -68,14 +68,14 @@ def _fitting_sample(recording: Recording, electrodes: Montage) -> tuple[list[str
     signal = SignalSettings(sfreq=sfreq, band_hz=(1.0, min(100.0, 0.47 * sfreq)))
     coefficients = design(sfreq, signal.band_hz)
     cutter = Cutter(signal, _FIT_QUALITY, coefficients, electrodes, recording.channels)
-    starts = list(cutter.one_by_one(cutter.stretches(recording.runs, ALL_TIME)))
+    starts = cutter.spread(cutter.stretches(recording.runs, ALL_TIME), _MOST_WINDOWS)
     too_little = RefusalError(
         f"cleans with ICA, which needs {_FEWEST_WINDOWS * signal.window_s:g} s of "
         f"{_FEWEST_ELECTRODES} or more working electrodes"
     )
     if len(starts) < _FEWEST_WINDOWS:
         raise too_little
-    batches = list(cutter.cut(recording.read_uv, starts[:: -(-len(starts) // _MOST_WINDOWS)]))
+    batches = list(cutter.cut(recording.read_uv, starts))
     faulty = (np.concatenate([b.faults for b in batches]) & quality.rejecting(_FIT_QUALITY)) > 0
     live = quality.live_channels(faulty, len(electrodes.names) // 4)
     counts = np.concatenate([b.counts for b in batches])[~faulty[:, live].any(axis=1)][:, live]

@@ -1,8 +1,8 @@
 """The runtime's commands."""
 
-from enum import StrEnum
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -21,12 +21,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-
-class Segments(StrEnum):
-    auto = "auto"
-    annotated = "annotated"
-    all = "all"
 
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
@@ -69,11 +63,14 @@ def score(
         typer.Option(metavar="NAME_OR_DIR", help="Repeatable. Default: all that fit the file."),
     ] = None,
     segments: Annotated[
-        Segments | None,
+        Literal["auto", "annotated", "all"] | None,
         typer.Option(help="Eyes-closed marks else detection (auto), marks only, or all windows."),
     ] = None,
     as_json: Json = False,
     csv: Annotated[Path | None, typer.Option(metavar="OUT", help="Also write a table.")] = None,
+    trend: Annotated[
+        bool, typer.Option("--trend", help="The files are one person's: show the change in time.")
+    ] = False,
     sfreq: Sfreq = None,
     unit: Unit = None,
     channels: Channels = None,
@@ -81,17 +78,21 @@ def score(
     """Score recordings against a healthy reference."""
     from interictal import batch
     from interictal.cli import score_view
+    from interictal.trend import in_time
 
     options = read_options(sfreq, unit, channels)
     panel, paths = batch.Panel(model or []), batch.expand(files, options)
     if csv:
         batch.check_destination(csv, paths)
     outcomes = []
-    for path in progress(paths, "Scoring"):
-        outcomes.append(outcome := panel.score(path, options, segments.value if segments else None))
-        score_view.report(outcome, as_json, brief=len(paths) > 1)
+    scored: Iterable[batch.Outcome] = (
+        panel.score(p, options, segments) for p in progress(paths, "Scoring")
+    )
+    for outcome in in_time(list(scored)) if trend else scored:
+        outcomes.append(outcome)
+        score_view.report(outcome, as_json, brief=len(paths) > 1 or trend)
     if not as_json:
-        score_view.close(outcomes, brief=len(paths) > 1)
+        score_view.close(outcomes, brief=len(paths) > 1 or trend)
     if csv:
         batch.write_csv(csv, outcomes)
     raise typer.Exit(0 if all(outcome.scored for outcome in outcomes) else 1)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from interictal.batch import Outcome
-from interictal.cli.console import complain, paragraphs, show, show_json
+from interictal.cli.console import columns, complain, paragraphs, show, show_json
 from interictal.methods import METHODS
 from interictal.result import Result
 
@@ -19,17 +19,21 @@ def report(outcome: Outcome, as_json: bool, brief: bool) -> None:
     """Print one file's outcome. `brief` gives a line a result, for runs over many files."""
     if as_json:
         show_json(outcome.to_dict())
+    elif outcome.visit:
+        pass  # `close` prints the visits together
     elif brief and outcome.scored:
         show(_line(outcome.recording, r) for r in outcome.results if r.status == "ok")
     elif outcome.scored:
         blocks = (_block(result) for result in outcome.results if result.status == "ok")
         show([outcome.recording, *(line for block in blocks for line in block)])
-    for reason in dict.fromkeys(result.reason for result in outcome.results if result.reason):
+    reasons = list(dict.fromkeys(result.reason for result in outcome.results if result.reason))
+    if not outcome.scored:
         # A refused file gets one line, and a reader's warning is often the cause.
-        causes = (
-            "" if outcome.scored or not outcome.warnings else f" [{'; '.join(outcome.warnings)}]"
-        )
-        complain(f"{outcome.recording}: {reason}{causes}")
+        others = f" The other {len(reasons) - 1} model(s) refuse it too." * (len(reasons) > 1)
+        causes = f" [{'; '.join(outcome.warnings)}]" * bool(outcome.warnings)
+        reasons = [f"{reasons[0].rstrip('.')}.{others}{causes}"]
+    for reason in reasons:
+        complain(f"{outcome.recording}: {reason}")
     for warning in outcome.warnings if outcome.scored and not as_json else ():
         complain(f"{outcome.recording}: warning: {warning}")
 
@@ -40,13 +44,31 @@ def close(outcomes: Sequence[Outcome], brief: bool) -> None:
     if not results:
         return
     for name, result in results.items() if brief else ():
-        show(["", str(name), *paragraphs(_background(result))])
+        show(["", str(name), *_trend(str(name), outcomes), *paragraphs(_background(result))])
     show(["", "A research measurement, not a diagnosis."])
+
+
+def _trend(model: str, outcomes: Sequence[Outcome]) -> list[str]:
+    rows = [
+        [
+            str(visit.number),
+            "unknown" if visit.day is None else f"{visit.day:g}",
+            f"{result.score:.3f}",
+            f"{visit.change[model]:+.3f}",
+            f"{result.percentile:.0f}",
+            outcome.recording,
+        ]
+        for outcome in outcomes
+        for result in outcome.results
+        if (visit := outcome.visit) and result.model == model and result.status == "ok"
+    ]
+    headings = ["Visit", "Day", "Score", "Change", "Percentile", "Recording"]
+    return [*columns([headings, *rows], "  "), ""] if rows else []
 
 
 def _line(recording: str, result: Result) -> str:
     return (
-        f"{result.model}  score {result.score:6.3f}  percentile {result.percentile:3.0f}  "
+        f"{result.model:23} score {result.score:6.3f}  percentile {result.percentile:3.0f}  "
         f"{result.seconds_used:5.0f} s  {recording}"
     )
 
@@ -57,6 +79,9 @@ def _block(result: Result) -> list[str]:
     if details["windows_rejected"]:
         causes = ", ".join(f"{count} {name}" for name, count in details["rejected_for"].items())
         used += f"; {details['windows_rejected']} window(s) left out ({causes})"
+    if "sampled_from_windows" in details:
+        used += f"; an even sample of {details['sampled_from_windows']} windows"
+    used += "; filtered to {:g} to {:g} Hz".format(*details["filter_hz"])
     others = [
         f"{name} {variant['score']:.2f} (percentile\xa0{variant['percentile']:.0f})"
         for name, variant in details["variants"].items()

@@ -59,9 +59,9 @@ def resolve(wiring: Wiring, signal: SignalSettings) -> Montage:
         if not wiring.electrodes:
             has = "none of its labels names an electrode; see --channels"
         raise RefusalError(f"needs {listed(missing, 20)}, which this recording lacks ({has})")
-    names = tuple(dict.fromkeys(signal.channels + signal.reference))
-    if signal.reference:
-        hub = wiring.hub(signal.reference[0])
+    names = tuple(dict.fromkeys(signal.channels + signal.averaged))
+    if signal.averaged:
+        hub = wiring.hub(signal.averaged[0])
         paths = [wiring.path(name, hub) for name in names]
     else:
         paths = [wiring.path(*name.split("-")) for name in names]
@@ -70,7 +70,7 @@ def resolve(wiring: Wiring, signal: SignalSettings) -> Montage:
             f"needs {listed(apart)}, which this recording's channels cannot give: no shared "
             "reference or bipolar chain links those electrodes to each other"
         )
-    reference = tuple(names.index(name) for name in signal.reference)
+    reference = tuple(names.index(name) for name in signal.averaged)
     return from_paths(names, [path or {} for path in paths], len(signal.channels), reference)
 
 

@@ -3,8 +3,13 @@
 from interictal.errors import UsageError, listed
 from interictal.methods.alpha_normality import AlphaNormality
 from interictal.methods.base import Method
+from interictal.methods.spectral_entropy import SpectralEntropy
 
-METHODS: dict[str, Method] = {method.name: method for method in (AlphaNormality(),)}
+_ALL: tuple[Method, ...] = (
+    AlphaNormality(),
+    SpectralEntropy(),
+)
+METHODS: dict[str, Method] = {method.name: method for method in _ALL}
 
 
 def find_method(name: str) -> Method:

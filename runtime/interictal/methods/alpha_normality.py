@@ -91,13 +91,15 @@ class AlphaNormality:
             }
             check(not unknown, f"method.variants.{name} names unknown {listed(sorted(unknown))}")
 
-    def highest_hz(self, settings: Settings) -> float:
+    def highest_hz(self, settings: Settings, tables: Arrays) -> float:
         return float(settings.method.total_hz[1])
 
     def variants(self, settings: Settings) -> tuple[list[str], str]:
         return list(variants(settings)), settings.method.variant
 
-    def details(self, outputs: Arrays, live: Flags, settings: Settings) -> dict[str, Any]:
+    def details(
+        self, outputs: Arrays, tables: Arrays, live: Flags, settings: Settings
+    ) -> dict[str, Any]:
         channels: dict[str, Any] = dict.fromkeys(settings.signal.channels)
         for index, name in enumerate(channels):
             if live[index]:

@@ -16,13 +16,15 @@ class Method(Protocol):
     def check(self, settings: Settings) -> None:
         """Reject settings whose sections do not fit each other."""
 
-    def highest_hz(self, settings: Settings) -> float:
-        """The highest frequency that the features look at."""
+    def highest_hz(self, settings: Settings, tables: Arrays) -> float:
+        """The highest frequency that the score looks at. Before training, `tables` is empty."""
 
     def variants(self, settings: Settings) -> tuple[list[str], str]:
         """The names of the head graph's `scores`, and the one that is the result's score."""
 
-    def details(self, outputs: Arrays, live: Flags, settings: Settings) -> dict[str, Any]:
+    def details(
+        self, outputs: Arrays, tables: Arrays, live: Flags, settings: Settings
+    ) -> dict[str, Any]:
         """The head graph's other outputs, for the result's `details`."""
 
     def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:

@@ -34,7 +34,9 @@ def read_edf(path: Path, unit: str | None) -> Recording:
         for signal in (header.signals[index] for index in kept)
     ]
     source = _EdfSource(path.resolve(), header, kept)
-    return Recording(source, channels, runs, annotations, [*header.warnings, *warnings])
+    return Recording(
+        source, channels, runs, annotations, [*header.warnings, *warnings], header.started
+    )
 
 
 class _EdfSource:

@@ -26,6 +26,7 @@ _SIGNAL_FIELDS = {
     "samples per record": 8,
     "reserved": 32,
 }
+_DATE_FIELDS = (168, 171, 174, 176, 179, 182)
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
 
@@ -55,6 +56,7 @@ class Header:
     record_s: float
     discontinuous: bool
     patient: str
+    started: datetime.datetime | None
     warnings: tuple[str, ...]
 
     @property
@@ -112,7 +114,16 @@ def read_header(file: BinaryIO, size: int) -> Header:
     check_limit(records * record_s, limits.MAX_DURATION_S, "seconds")
     discontinuous = fixed[193:197].upper() == b"DF+D"
     patient = decode_field(fixed[8:88])
-    return Header(signals, sample_bytes, records, record_s, discontinuous, patient, tuple(warnings))
+    return Header(
+        signals,
+        sample_bytes,
+        records,
+        record_s,
+        discontinuous,
+        patient,
+        _start(fixed),
+        tuple(warnings),
+    )
 
 
 def identity(patient: str) -> tuple[list[str], datetime.date | None]:
@@ -125,6 +136,17 @@ def identity(patient: str) -> tuple[list[str], datetime.date | None]:
         return rest, datetime.date(int(found[3]), _MONTHS.index(found[2]) + 1, int(found[1]))
     except ValueError:
         return [patient], None
+
+
+def _start(fixed: bytes) -> datetime.datetime | None:
+    """The start of the recording; None if it is unreadable, or EDF's stand-in for unknown."""
+    try:
+        day, month, year, hour, minute, second = (int(fixed[i : i + 2]) for i in _DATE_FIELDS)
+        year += 1900 if year >= 85 else 2000
+        start = datetime.datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        return None
+    return None if (year, month, day) == (1985, 1, 1) else start
 
 
 def _count_records(

@@ -12,6 +12,10 @@ _NAMES = {
     if not re.fullmatch(r"N\d+|Tz|FTz|TPz", name)
 } | {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 
+TEN_TWENTY = tuple("Fp1 Fp2 F3 F4 F7 F8 T7 T8 C3 C4 P7 P8 P3 P4 O1 O2 Fz Cz Pz".split())  # noqa: SIM905
+EPOC = tuple("AF3 AF4 F7 F3 F4 F8 FC5 FC6 T7 T8 P7 P8 O1 O2".split())  # noqa: SIM905
+CORE = tuple(name for name in EPOC if name in TEN_TWENTY)
+
 COMMON = "the common reference"
 _REFERENCES = {
     **dict.fromkeys(("", "REF", "REFERENCE", "RF", "ORG"), COMMON),

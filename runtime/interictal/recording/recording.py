@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import datetime
 from itertools import pairwise
 from numbers import Real
 from typing import Any
@@ -32,7 +33,9 @@ class Recording:
         runs: Sequence[Run],
         annotations: Iterable[Annotation] = (),
         warnings: Iterable[str] = (),
+        started: datetime | None = None,
     ) -> None:
+        self.started = started  # only ever used to order recordings, and never printed
         self.source = source
         self.channels = tuple(channels)
         self.runs = tuple(runs)
@@ -77,7 +80,8 @@ class Recording:
     @classmethod
     def from_mne(cls, raw: Any) -> "Recording":
         """Wrap an ``mne.io.Raw``, loaded or not, with its annotations and bad channels."""
-        return cls(*describe_raw(raw))
+        parts, started = describe_raw(raw), raw.info["meas_date"]
+        return cls(*parts, started=started.replace(tzinfo=None) if started else None)
 
     @property
     def duration_s(self) -> float:
@@ -118,6 +122,7 @@ class Recording:
             self.runs,
             self.annotations if annotations is None else annotations,
             self.reader_warnings,
+            self.started,
         )
 
     def __repr__(self) -> str:

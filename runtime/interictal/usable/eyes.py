@@ -82,9 +82,11 @@ def rank_windows(
 
     blinks = np.zeros(len(alpha), dtype=int)
     if len(pairs) > back:
-        side = int(np.count_nonzero(all_faults[:, back:] & ~np.uint8(Fault.mains), axis=0).argmin())
+        side = int(
+            np.count_nonzero(all_faults[:, back:] & ~np.uint16(Fault.mains), axis=0).argmin()
+        )
         blinks = _count_blinks([window[side] for window in turns])
-    singles = list(cutter.one_by_one(stretches))
+    singles = cutter.spread(stretches, len(alpha))
     best = np.lexsort((-alpha, blinks, spoiled))[:most].tolist()
     return [Candidate(singles[index], int(blinks[index])) for index in best]
 

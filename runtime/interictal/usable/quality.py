@@ -14,7 +14,7 @@ from interictal.frontend.fixed_point import COUNTS_PER_UV, FULL_SCALE
 from interictal.recording.source import Floats
 from interictal.settings import QualitySettings
 
-Faults = NDArray[np.uint8]
+Faults = NDArray[np.uint16]
 
 _MUSCLE_HZ = (30, 43)
 _MAINS_HZ = (50, 60)
@@ -30,6 +30,8 @@ class Fault(IntFlag):
     mains = 32
     missing = 64
     dropped = 128
+    improbable = 256
+    kurtosis = 512
 
 
 def rejecting(settings: QualitySettings) -> int:
@@ -104,7 +106,7 @@ def band_power(x: Floats, sfreq: int, band_hz: tuple[int, int]) -> Floats:
 
 
 def _pack(found: dict[Fault, NDArray[np.bool_]]) -> Faults:
-    return np.sum([mask * fault.value for fault, mask in found.items()], axis=0).astype(np.uint8)
+    return np.sum([mask * fault.value for fault, mask in found.items()], axis=0).astype(np.uint16)
 
 
 def _blocks(x: Floats, length: int) -> Floats:

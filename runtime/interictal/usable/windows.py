@@ -49,7 +49,7 @@ class Cutter:
         self.front_end = FrontEnd(coefficients, signal.sfreq, montage, channels)
         self.signal, self.montage, self._settings = signal, montage, settings
         self._dropped = np.array(
-            [Fault.dropped if channels[source].dropped else 0 for source in montage.sources], "u1"
+            [Fault.dropped if channels[source].dropped else 0 for source in montage.sources], "u2"
         )
 
     def stretches(self, runs: Sequence[Run], spans: Sequence[Span]) -> list[Stretch]:
@@ -69,11 +69,17 @@ class Cutter:
                     found.append(Stretch(run, first, count))
         return found
 
-    def one_by_one(self, stretches: Iterable[Stretch]) -> Iterator[Stretch]:
-        """Each window of `stretches` as a stretch of its own."""
-        for stretch in stretches:
-            for index in range(stretch.count):
-                yield Stretch(stretch.run, stretch.first + index * self.signal.window, 1)
+    def spread(self, stretches: Sequence[Stretch], most: int) -> list[Stretch]:
+        """At most `most` of the windows, each as a stretch of its own, spread evenly."""
+        ends = np.cumsum([stretch.count for stretch in stretches], dtype=int)
+        total = sum(stretch.count for stretch in stretches)
+        numbers = np.arange(min(most, total)) * total // max(min(most, total), 1)
+        chosen = []
+        for number, index in zip(numbers, np.searchsorted(ends, numbers, "right"), strict=True):
+            stretch = stretches[index]
+            skipped = int(number - ends[index]) + stretch.count
+            chosen.append(Stretch(stretch.run, stretch.first + skipped * self.signal.window, 1))
+        return chosen
 
     def cut(self, read: ReadMicrovolts, stretches: Iterable[Stretch]) -> Iterator[Windows]:
         """The windows of `stretches`, a bounded number at a time."""
@@ -94,11 +100,17 @@ class Cutter:
         signals = self.front_end.filter(blocks, first, count * length)
         windows = np.ascontiguousarray(signals.reshape(-1, count, length).swapaxes(0, 1))
 
-        faults = quality.filtered_faults(windows, self.signal.sfreq, self._settings)
+        judged = windows
+        if montage.reference and len(signals) > 2:
+            # Against the median, so that neither the recording's reference nor one bad
+            # electrode puts a fault in every channel.
+            ascending = np.sort(np.ascontiguousarray(signals.T, dtype=np.int32))
+            judged = windows - ascending[:, len(signals) // 2].reshape(count, 1, length)
+        faults = quality.filtered_faults(judged, self.signal.sfreq, self._settings)
         # The electrode that all others are measured against is zero, and is not at fault.
-        faults[:, ~montage.carries.any(axis=1)] = 0
-        spoils = np.where(montage.carries, 255, (montage.weights != 0) * Fault.missing.value)
-        faults |= np.bitwise_or.reduce(recorded[:, None] & spoils.astype(np.uint8), axis=2)
+        faults[:, ~montage.carries.any(axis=1)] &= ~np.uint16(Fault.flat)
+        spoils = np.where(montage.carries, 0xFFFF, (montage.weights != 0) * Fault.missing.value)
+        faults |= np.bitwise_or.reduce(recorded[:, None] & spoils.astype(np.uint16), axis=2)
         if montage.reference:
             sound = (faults & quality.rejecting(self._settings)) == 0
             windows = montage.rereference(windows, sound)

@@ -228,7 +228,7 @@ def test_a_file_that_shrinks_is_an_error(read, model, eeg, tmp_path):
 
 def test_memory_does_not_follow_duration(read, model, eeg):
     peaks = []
-    for minutes in (5, 30):
+    for minutes in (21, 63):
         long = replace(eeg, uv=np.tile(eeg.uv, minutes))
         recording = read(edf_bytes(signals_of(long, bits=24), [tal(0, 9999, "EC")], bits=24))
         tracemalloc.start()

@@ -28,7 +28,7 @@ def sketch(extractor: Extractor, recording: Recording) -> Floats:
     """Unit vectors ``(peaks, samples)`` from the first windows of the first and last channel."""
     settings = extractor.settings
     ends = dict.fromkeys(settings.signal.channels[:1] + settings.signal.channels[-1:])
-    signal = replace(settings.signal, channels=tuple(ends))
+    signal = replace(settings.signal, channels=tuple(ends), reference=settings.signal.averaged)
     montage = resolve(recording.wiring, signal)
     cutter = Cutter(signal, settings.quality, extractor.coefficients, montage, recording.channels)
     batches = cutter.cut(recording.read_uv, cutter.stretches(recording.runs, ALL_TIME))

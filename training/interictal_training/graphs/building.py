@@ -1,15 +1,22 @@
 """The operator set, and turning spox variables into a file."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar
 
 import numpy as np
 import onnx
 import spox
-import spox.opset.ai.onnx.v17 as op
+import spox.opset.ai.onnx.v17 as opset
 from numpy.typing import ArrayLike
 from spox import Var
 
-__all__ = ["argument", "floats", "integers", "op", "reshape", "serialise", "sum_over"]
+from interictal.frontend.fixed_point import COUNTS_PER_UV
+from interictal.settings import Settings, SignalSettings
+
+T = TypeVar("T")
+
+op = opset
 
 _IR_VERSION = 8  # with opset 17, readable since onnxruntime 1.12
 
@@ -41,3 +48,22 @@ def serialise(inputs: dict[str, Var], outputs: dict[str, Var]) -> bytes:
     model.producer_name = "interictal"
     onnx.checker.check_model(model, full_check=True)
     return model.SerializeToString(deterministic=True)
+
+
+def microvolts(signal: SignalSettings) -> tuple[Var, Var]:
+    """A feature graph's `windows` input, and its ``(windows, channels, samples)`` microvolts."""
+    windows = argument(np.int32, "windows", len(signal.channels), signal.window)
+    return windows, op.div(op.cast(windows, to=np.float32), floats(COUNTS_PER_UV))
+
+
+def once_for_settings(build: Callable[[Settings], T]) -> Callable[[Settings], T]:
+    """Keep the latest graph, since cross-validation asks for the same one in every fold."""
+    latest: list[tuple[Settings, T]] = []
+
+    @wraps(build)
+    def cached(settings: Settings) -> T:
+        if not latest or latest[0][0] is not settings:
+            latest[:] = [(settings, build(settings))]
+        return latest[0][1]
+
+    return cached

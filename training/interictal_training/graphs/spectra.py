@@ -51,3 +51,21 @@ def tapered_power(x: Var, tapers: Floats, nfft: int, bins: NDArray[np.int64]) ->
     real_at = signed % radix * 2 * len(multiples) + signed // radix - multiples[0]
     real, imaginary = (op.gather(summed, integers(real_at + i)) for i in (0, len(multiples)))
     return op.transpose(op.add(real, imaginary))
+
+
+def segments(x: Var, samples: int, length: int, step: int) -> tuple[Var, int]:
+    """Cut ``(signals, samples)`` into ``(signals * count, length)``, and give the count."""
+    starts = range(0, samples - length + 1, step)
+    parts = [op.slice(x, integers([at]), integers([at + length]), integers([1])) for at in starts]
+    return reshape(op.concat(parts, axis=1), -1, length), len(starts)
+
+
+def welch(
+    x: Var, samples: int, window: Floats, step: int, sfreq: float, bins: NDArray[np.int64]
+) -> Var:
+    """Welch's one-sided density, ``(signals, bins)``, without detrending."""
+    cut, count = segments(x, samples, len(window), step)
+    power = tapered_power(cut, window[None], len(window), bins)
+    sides = np.where((bins == 0) | (2 * bins == len(window)), 1, 2)
+    scale = sides / (count * sfreq * np.square(window).sum())
+    return op.mul(sum_over(reshape(power, -1, count, len(bins)), 1), floats(scale))

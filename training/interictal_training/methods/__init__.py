@@ -1,6 +1,11 @@
-"""The training side of each method. A new method is one module and one line here."""
+"""The training side of each method. A new method is one folder and one line here."""
 
-from interictal_training.methods.alpha_normality import AlphaNormalityTrainer
+from interictal_training.methods.alpha_normality.trainer import AlphaNormalityTrainer
 from interictal_training.methods.base import Trainer
+from interictal_training.methods.spectral_entropy.trainer import SpectralEntropyTrainer
 
-TRAINERS: dict[str, Trainer] = {trainer.name: trainer for trainer in (AlphaNormalityTrainer(),)}
+_ALL: tuple[Trainer, ...] = (
+    AlphaNormalityTrainer(),
+    SpectralEntropyTrainer(),
+)
+TRAINERS = {trainer.name: trainer for trainer in _ALL}

@@ -1,26 +1,85 @@
 """What training asks of a method."""
 
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
 
+import numpy as np
+
+from interictal.errors import InterictalError
 from interictal.graph import Arrays
 from interictal.measurement import Measurement
+from interictal.recording.source import Floats
 from interictal.settings import Settings
+from interictal_training.study.page import Section
+from interictal_training.study.subjects import Study
+
+FEWEST_PEOPLE = 3
+
+Layouts = Mapping[str, dict[str, dict[str, Any]]]  # by name, the settings that each changes
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A subject's recordings in one class of the target."""
+
+    subject: str
+    positive: bool
+    measurements: list[Measurement]
+
+
+@dataclass(frozen=True)
+class TrainingSet:
+    """All that a fit may see. `in_fold` is true inside cross-validation."""
+
+    healthy: dict[str, list[Measurement]]
+    labelled: Sequence[Unit] = ()
+    in_fold: bool = False
+
+    def check_healthy(self) -> None:
+        if len(self.healthy) < FEWEST_PEOPLE:
+            raise InterictalError(
+                f"a reference needs usable eyes-closed EEG from {FEWEST_PEOPLE} or more healthy "
+                f"people, and there is that of {len(self.healthy)}"
+            )
+
+
+class Fitted(Protocol):
+    """A fitted method. `findings` are sentences on what the fit found."""
+
+    findings: tuple[str, ...]
+
+    def scores(self, subject: str, measurement: Measurement) -> Floats:
+        """Each variant's score, from a fit that has not seen `subject` where that matters."""
+
+    def export(self) -> tuple[bytes, Arrays]:
+        """The head graph, from `features`, `live` and the tables to `scores`; and the tables."""
+
+    def disagreement(self, measurement: Measurement, outputs: Arrays) -> float:
+        """How far the exported head's `outputs` are from the fitted estimator's own answer."""
 
 
 class Trainer(Protocol):
     name: str
     paper: str
     limits: tuple[str, ...]  # for the model card
+    patients_score: Literal["low", "high", "either"]
+    layouts: Layouts  # for caps that lack the paper's electrodes, most complete first
+    needs_healthy: bool  # to be fitted at all; every bundle needs them for its percentiles
+    repeats: int  # of cross-validation, by default
+    searched: tuple[str, ...]  # variants that `Fitted.scores` cannot keep free of the labels
 
     def feature_graph(self, settings: Settings) -> bytes:
         """From `windows`, int32 counts ``(windows, channels, samples)``, to `features`."""
 
-    def head_graph(self, settings: Settings) -> bytes:
-        """From `features`, `live` channels and the tables, to `scores` and any other outputs."""
+    def fit(self, settings: Settings, data: TrainingSet) -> Fitted: ...
 
-    def fit(self, settings: Settings, people: Sequence[Sequence[Measurement]]) -> Arrays:
-        """The tables, from the recordings of each healthy person."""
+    def study(self, study: Study, fitted: Fitted) -> list[Section]:
+        """The paper's own analyses, beyond those that every method gets."""
 
-    def disagreement(self, tables: Arrays, measurement: Measurement, outputs: Arrays) -> float:
-        """How far the head graph's `outputs` are from the fitted estimator's own answer."""
+
+def mean_scores(fitted: Fitted, subject: str, measurements: Sequence[Measurement]) -> Floats:
+    """Each variant's mean over a subject's recordings; NaN if none gives one."""
+    each = [fitted.scores(subject, measurement) for measurement in measurements]
+    with np.errstate(invalid="ignore"):
+        return np.nansum(each, axis=0, dtype=float) / np.isfinite(each).sum(axis=0)

@@ -1,0 +1,1 @@
+"""Alpha normality: its graphs and fit, and its part of a study."""

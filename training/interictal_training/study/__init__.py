@@ -1,0 +1,1 @@
+"""``interictal study``: the papers' cohort statistics, for any method."""
