@@ -32,6 +32,8 @@ models: $(DEV)/installed
 	$(call train,alpha-normality,epoc,guinea-bissau)
 	$(call train,spectral-entropy,1020,healthy-1020)
 	$(call train,spectral-entropy,epoc,guinea-bissau)
+	$(call train,network-dynamics,1020,healthy-1020)
+	$(call train,network-dynamics,epoc,guinea-bissau)
 	$(DEV)/bin/python -m interictal_training.demo $(MODELS)/demo.edf
 
 bench: $(DEV)/installed

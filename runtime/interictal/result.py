@@ -9,7 +9,8 @@ class Result:
     """One model's answer. When `status` is ``refused``, `reason` says why and there is no score.
 
     `percentile` is the share, 0 to 100, of the model's healthy reference people who score lower.
-    `category` is None for methods that give no probability of epilepsy.
+    `category` is None for models that give no probability. One that withholds its probability
+    has the status ``ok``, a `reason`, no score, and its measurements in `details`.
     """
 
     model: str | None

@@ -1,18 +1,18 @@
 """From a measurement to a result: the head graph, its frozen tables, and the healthy reference."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from interictal import verdict
 from interictal.errors import RefusalError
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays, Graph
 from interictal.measurement import Extractor, Measurement
-from interictal.methods.base import Method
-from interictal.recording.source import Floats
+from interictal.methods.base import PROBABILITY, Method, percentile
 from interictal.result import Result
 from interictal.usable import quality
 from interictal.usable.spans import union
@@ -28,14 +28,6 @@ def run_head(head: Graph, tables: Arrays, features: NDArray[np.float32], live: F
     return head.run({**tables, "features": features, "live": live.astype(np.float32)})
 
 
-def percentile(score: float, reference: Floats) -> float | None:
-    """The share of `reference` below `score`, 0 to 100, with ties counted half."""
-    reference = reference[np.isfinite(reference)]
-    if not (math.isfinite(score) and len(reference)):
-        return None
-    return round(50 * float((reference < score).mean() + (reference <= score).mean()), 1)
-
-
 @dataclass(frozen=True)
 class Scorer:
     """Everything that a loaded bundle computes with."""
@@ -46,6 +38,7 @@ class Scorer:
     head: Graph
     tables: Arrays
     trained_on: str
+    classes: verdict.Classes | None
 
     def result(self, measurement: Measurement) -> Result:
         settings = self.extractor.settings
@@ -53,7 +46,7 @@ class Scorer:
         reference = self.tables[REFERENCE]
         if measurement.origin == "detected":
             reference = self.tables.get(REFERENCE_DETECTED, reference)
-        names, headline = self.method.variants(settings)
+        names, headline = self.method.variants(settings, self.classes is not None)
         variants = {
             name: {
                 "score": round(score, 6) if math.isfinite(score) else None,
@@ -74,22 +67,41 @@ class Scorer:
             "reference_people": len(reference),
             "trained_on": self.trained_on,
         }
-        return Result(
+        result = Result(
             model=self.name,
             method=self.method.name,
             status="ok",
             score=variants[headline]["score"],
-            score_name=self.method.score_name,
+            score_name=self._score_name(),
             percentile=variants[headline]["percentile"],
             seconds_used=round(len(measurement.features) * window_s, 6),
             details=details,
             warnings=measurement.warnings,
         )
+        return self._classified(result, outputs, self.classes) if self.classes else result
 
     def refusal(self, reason: str) -> Result:
         """`reason` continues a sentence that starts with the model's name."""
-        name, method = self.name, self.method
-        return Result(name, method.name, "refused", f"{name} {reason}", None, method.score_name)
+        name, method = self.name, self.method.name
+        return Result(name, method, "refused", f"{name} {reason}", None, self._score_name())
+
+    def _score_name(self) -> str:
+        return f"probability of {self.classes.positive}" if self.classes else self.method.score_name
+
+    def _classified(self, result: Result, outputs: Arrays, classes: verdict.Classes) -> Result:
+        why_not = verdict.withholding(outputs, self.tables)
+        names = self.method.feature_names(self.extractor.settings)
+        details = result.details | verdict.explain(
+            outputs, self.tables, names, classes, bool(why_not)
+        )
+        if why_not is None:
+            category = verdict.category(result.score or 0.0, self.tables[verdict.CUTOFFS])
+            return replace(result, category=category, details=details)
+        for name, variant in details["variants"].items():
+            if name.startswith(PROBABILITY):
+                variant.update(score=None, percentile=None)
+        reason = f"{self.name} {why_not}"
+        return replace(result, reason=reason, score=None, percentile=None, details=details)
 
 
 def _account(measurement: Measurement, window_s: float) -> dict[str, Any]:

@@ -138,6 +138,22 @@ class CleaningSettings:
 
 
 @dataclass(frozen=True)
+class ClassifierSettings:
+    """For the methods that end in a probability. `folds` are those inside a training set."""
+
+    predictive_value: float = 0.9
+    guard_quantile: float = 0.95
+    folds: int = 5
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        check(0.5 < self.predictive_value < 1, "classifier.predictive_value must be 0.5 to 1")
+        check(0.5 < self.guard_quantile <= 1, "classifier.guard_quantile must be 0.5 to 1")
+        check(self.folds >= 2, "classifier.folds must be 2 or more")
+        check(0 <= self.seed < 2**32, "classifier.seed must be 0 to 4294967295")
+
+
+@dataclass(frozen=True)
 class Settings:
     """Everything that decides a model's features. `method` is the method's own dataclass."""
 
@@ -146,6 +162,7 @@ class Settings:
     quality: QualitySettings = QualitySettings()
     segments: SegmentSettings = SegmentSettings()
     cleaning: CleaningSettings = CleaningSettings()
+    classifier: ClassifierSettings = ClassifierSettings()
 
     def changed(self, values: dict[str, Any]) -> "Settings":
         """A copy with the sections in `values` laid over it."""

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import interictal
 from interictal import InterictalError, Recording
-from interictal.scoring import percentile
+from interictal.methods.base import percentile
 from interictal_training.simulate import Person, simulate
 
 

@@ -1,6 +1,6 @@
 """The training commands. Importing this module adds them to ``interictal``."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -76,7 +76,7 @@ def evaluate(
         )
     evaluation, extraction = workflows.evaluate_cohort(settings, cohort, _measuring)
     _report(extraction)
-    values, caution = asdict(evaluation), settings.card.caution
+    values, caution = evaluation.to_dict(), settings.card.caution
     if not as_json:
         show(_figures(values, caution))
         return
@@ -129,7 +129,8 @@ def _report(extraction: "Extraction") -> None:
 
 
 def _figures(evaluation: dict[str, Any], caution: str) -> list[str]:
-    from interictal_training.card import COLUMNS, figure_rows, protocol
+    from interictal_training.card import COLUMNS, figure_rows, probability_notes, protocol
 
-    notes = [("Protocol", protocol(evaluation))] + [("Caution", caution)] * bool(caution)
+    notes = [*probability_notes(evaluation), ("Protocol", protocol(evaluation))]
+    notes += [("Caution", caution)] * bool(caution)
     return [*columns([COLUMNS, *figure_rows(evaluation)]), "", *paragraphs(notes, indent="")]

@@ -29,12 +29,15 @@ class EvaluationConfig:
 
     target: str | None = None
     positive: str | None = None
-    folds: int = 5
-    repeats: int | None = None  # the method has a default
+    folds: int | None = None  # the method has a default for this and for `repeats`
+    repeats: int | None = None
     seed: int = 0
 
     def __post_init__(self) -> None:
-        check(self.folds >= 2, f"evaluation.folds must be 2 or more, not {self.folds}")
+        check(
+            self.folds is None or self.folds >= 2,
+            f"evaluation.folds must be 2 or more, not {self.folds}",
+        )
         check(self.repeats in (None, *range(1, 1001)), "evaluation.repeats must be 1 to 1000")
         check(0 <= self.seed < 2**32, "evaluation.seed must be 0 to 4294967295")
 

@@ -3,7 +3,8 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +14,11 @@ from sklearn.model_selection import RepeatedStratifiedKFold
 from interictal.errors import InterictalError, listed
 from interictal.measurement import Measurement
 from interictal.methods import METHODS
+from interictal.methods.base import PROBABILITY
 from interictal.recording.source import Floats
 from interictal.textfile import column_name
+from interictal.verdict import category
+from interictal_training.classifier import performance
 from interictal_training.cohort import Entry
 from interictal_training.cohort.sample import Sample
 from interictal_training.cohort.table import plain
@@ -47,6 +51,9 @@ class Figures:
     precision: float
     recall: float
     f1: float
+    accuracy: float
+    sensitivity: float
+    specificity: float
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,15 @@ class Evaluation:
     repeats: int
     variant: str
     variants: dict[str, Figures]
+    categories: performance.Categories | None
+    calibration: performance.Calibration | None
+    predictions: performance.Predictions | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures, without anything about single subjects."""
+        values = asdict(replace(self, predictions=None))
+        del values["predictions"]
+        return values
 
 
 def find_target(config: Config, entries: Sequence[Entry]) -> Target:
@@ -113,10 +129,12 @@ def evaluate(config: Config, target: Target, samples: Sequence[Sample]) -> Evalu
     subjects, owners = np.unique([unit.subject for unit in everyone.labelled], return_inverse=True)
     positive = np.array([unit.positive for unit in everyone.labelled])
     strata = np.bincount(owners, 1 + positive).astype(np.intp)  # one class, the other, or both
-    folds = min(config.evaluation.folds, *counts.values(), int(np.bincount(strata).max()))
+    folds = min(
+        config.evaluation.folds or trainer.folds, *counts.values(), int(np.bincount(strata).max())
+    )
     repeats = config.evaluation.repeats or trainer.repeats
 
-    splits = []
+    splits, verdicts = [], []
     for held_out in _splits(strata, folds, repeats, config.evaluation.seed):
         hidden = set(subjects[held_out].tolist())
         known = [sample for sample in samples if sample.entry.subject not in hidden]
@@ -125,13 +143,23 @@ def evaluate(config: Config, target: Target, samples: Sequence[Sample]) -> Evalu
             mean_scores(fitted, unit.subject, unit.measurements) for unit in everyone.labelled
         ]
         splits.append((np.isin(owners, held_out), np.array(scores)))
+        for unit, (chance, *_) in zip(everyone.labelled, scores, strict=True):
+            if fitted.cutoffs and unit.subject in hidden:
+                withheld = all(map(fitted.withholds, unit.measurements))
+                called = category(chance, fitted.cutoffs)
+                verdicts.append((unit.subject, unit.positive, chance, called, withheld))
 
-    direction = trainer.patients_score if target.patients else "either"
-    names, headline = METHODS[config.method].variants(config.settings)
+    found = (
+        performance.Predictions(*map(np.array, zip(*verdicts, strict=True))) if verdicts else None
+    )
+    direction = "high" if found else trainer.patients_score if target.patients else "either"
+    names, headline = METHODS[config.method].variants(config.settings, classified=bool(found))
     variants = {}
     for column, name in enumerate(names):
-        own = [(test, scores[:, column]) for test, scores in splits]
-        variants[name] = _figures(own, owners, positive, strata, direction, config.evaluation.seed)
+        if not found or name.startswith(PROBABILITY):
+            own = [(test, scores[:, column]) for test, scores in splits]
+            seed = config.evaluation.seed
+            variants[name] = _figures(own, owners, positive, strata, direction, seed)
     return Evaluation(
         method=config.method,
         target=target.column,
@@ -142,6 +170,9 @@ def evaluate(config: Config, target: Target, samples: Sequence[Sample]) -> Evalu
         repeats=repeats,
         variant=headline,
         variants=variants,
+        categories=performance.categories(found) if found else None,
+        calibration=performance.calibration(found) if found else None,
+        predictions=found,
     )
 
 
@@ -201,11 +232,9 @@ def _figures(
         signs.append(sign)
         thresholds.append(sign * threshold)
     auc, (lowest, highest) = auc_with_interval(tested, strata, seed)
+    truth, calls = np.concatenate([fold.positive for fold in tested]), np.concatenate(called)
     precision, recall, f1, _ = precision_recall_fscore_support(
-        np.concatenate([fold.positive for fold in tested]),
-        np.concatenate(called),
-        average="binary",
-        zero_division=0,
+        truth, calls, average="binary", zero_division=0
     )
     return Figures(
         auc=round(auc, 4),
@@ -215,4 +244,7 @@ def _figures(
         precision=round(float(precision), 4),
         recall=round(float(recall), 4),
         f1=round(float(f1), 4),
+        accuracy=round(float((truth == calls).mean()), 4),
+        sensitivity=round(float(recall), 4),
+        specificity=round(float((~calls[~truth]).mean()), 4),
     )

@@ -1,7 +1,6 @@
 """The two jobs of the training side, from a cohort's path to their result."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +11,11 @@ from interictal.errors import InterictalError
 from interictal.graph import Arrays, Graph
 from interictal.measurement import Measurement
 from interictal.scoring import REFERENCE, REFERENCE_DETECTED, run_head
+from interictal.verdict import Classes
 from interictal_training import export
 from interictal_training.cohort.sample import Sample
 from interictal_training.config import Config
-from interictal_training.evaluation import Evaluation, evaluate, find_target, training_set
+from interictal_training.evaluation import Evaluation, Target, evaluate, find_target, training_set
 from interictal_training.extraction import Extraction, Progress, extract, make_extractor
 from interictal_training.methods import TRAINERS
 from interictal_training.methods.base import FEWEST_PEOPLE, Fitted, TrainingSet, mean_scores
@@ -56,7 +56,7 @@ def train(
     extraction = extract(extractor, needed, progress, {"detected"})
     samples = extraction.samples
     try:
-        validation = asdict(evaluate(config, target, samples)) if target else None
+        validation = evaluate(config, target, samples).to_dict() if target else None
     except InterictalError as error:
         notes.append(f"the model card has no figures: {error}")
     with extraction.explaining():
@@ -71,7 +71,7 @@ def train(
         format_version=FORMAT_VERSION,
         name=config.card.name,
         method=config.method,
-        provenance=_provenance(config, data, fitted),
+        provenance=_provenance(config, data, fitted, target),
         validation=validation,
         settings=config.settings,
         files={},
@@ -103,7 +103,13 @@ def _checked_export(
     return content, tables
 
 
-def _provenance(config: Config, data: TrainingSet, fitted: Fitted) -> Provenance:
+def _provenance(
+    config: Config, data: TrainingSet, fitted: Fitted, target: Target | None
+) -> Provenance:
+    classes = None
+    if target and fitted.cutoffs:
+        prevalence = float(np.mean([unit.positive for unit in data.labelled]))
+        classes = Classes(target.positive, target.negative, round(prevalence, 3))
     measurements = [measurement for own in data.healthy.values() for measurement in own]
     default = f"a user's cohort, with {len(data.healthy)} people labelled as healthy."
     return Provenance(
@@ -114,5 +120,6 @@ def _provenance(config: Config, data: TrainingSet, fitted: Fitted) -> Provenance
         recordings=len(measurements),
         windows=sum(len(measurement.features) for measurement in measurements),
         findings=fitted.findings,
+        classes=classes,
         interictal_version=__version__,
     )

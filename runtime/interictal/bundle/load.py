@@ -51,7 +51,8 @@ def assemble(manifest: Manifest, files: Mapping[str, bytes]) -> Scorer:
     tables = {Path(n).stem: _array(files[n]) for n in files if n.startswith(names.TABLES)}
     highest_hz = method.highest_hz(settings, tables)
     extractor = Extractor(settings, manifest.front_end, features, highest_hz)
-    return Scorer(manifest.name, method, extractor, head, tables, manifest.provenance.trained_on)
+    origin = manifest.provenance
+    return Scorer(manifest.name, method, extractor, head, tables, origin.trained_on, origin.classes)
 
 
 def _read(folder: Path, name: str, digest: str) -> bytes:

@@ -12,6 +12,7 @@ from interictal.frontend.coefficients import Coefficients
 from interictal.methods import METHODS
 from interictal.schema import build
 from interictal.settings import Settings
+from interictal.verdict import Classes
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -34,6 +35,7 @@ class Provenance:
     recordings: int
     windows: int
     findings: tuple[str, ...]
+    classes: Classes | None  # if it has a classifier
     interictal_version: str
 
 

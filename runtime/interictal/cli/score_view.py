@@ -6,6 +6,7 @@ from interictal.batch import Outcome
 from interictal.cli.console import columns, complain, paragraphs, show, show_json
 from interictal.methods import METHODS
 from interictal.result import Result
+from interictal.verdict import Classes
 
 _ORIGINS = {
     "annotated": "annotated as eyes closed",
@@ -53,9 +54,9 @@ def _trend(model: str, outcomes: Sequence[Outcome]) -> list[str]:
         [
             str(visit.number),
             "unknown" if visit.day is None else f"{visit.day:g}",
-            f"{result.score:.3f}",
-            f"{visit.change[model]:+.3f}",
-            f"{result.percentile:.0f}",
+            _number(result.score, ".3f"),
+            _number(visit.change.get(model), "+.3f"),
+            _number(result.percentile, ".0f"),
             outcome.recording,
         ]
         for outcome in outcomes
@@ -67,10 +68,15 @@ def _trend(model: str, outcomes: Sequence[Outcome]) -> list[str]:
 
 
 def _line(recording: str, result: Result) -> str:
-    return (
-        f"{result.model:23} score {result.score:6.3f}  percentile {result.percentile:3.0f}  "
-        f"{result.seconds_used:5.0f} s  {recording}"
+    score = (
+        f"score {_number(result.score, '6.3f'):>6}  percentile {_number(result.percentile, '3.0f')}"
     )
+    rest = f"{result.category or '':13} {result.seconds_used:5.0f} s  {recording}"
+    return f"{result.model:23} {score}  {rest}"
+
+
+def _number(value: float | None, form: str) -> str:
+    return "n/a" if value is None else format(value, form)
 
 
 def _block(result: Result) -> list[str]:
@@ -83,13 +89,12 @@ def _block(result: Result) -> list[str]:
         used += f"; an even sample of {details['sampled_from_windows']} windows"
     used += "; filtered to {:g} to {:g} Hz".format(*details["filter_hz"])
     others = [
-        f"{name} {variant['score']:.2f} (percentile\xa0{variant['percentile']:.0f})"
+        f"{name} {variant['score']:.2g} (percentile\xa0{variant['percentile']:.0f})"
         for name, variant in details["variants"].items()
         if name != details["variant"] and variant["percentile"] is not None
     ]
     items = [
-        ("Score", f"{result.score:.2f} ({result.score_name})"),
-        ("Standing", _standing(result.percentile or 0.0, details["reference_people"])),
+        *_headline(result),
         ("EEG used", used),
         *([("Variants", ", ".join(others))] if others else []),
         *METHODS[str(result.method)].describe(details),
@@ -98,9 +103,26 @@ def _block(result: Result) -> list[str]:
     return ["", str(result.model), *paragraphs(items)]
 
 
+def _headline(result: Result) -> list[tuple[str, str]]:
+    details = result.details
+    if result.score is None:
+        return [("Score", "withheld: this recording is unlike those that the model was trained on")]
+    items = [("Score", f"{result.score:.2f} ({result.score_name})")]
+    if result.category:
+        low, high = (_number(cutoff, ".2f") for cutoff in details["cutoffs"])
+        largest = list(details["contributions"].items())[:3]
+        items += [
+            ("Category", f"{result.category} (unlikely up to {low}, likely from {high})"),
+            ("Driven by", "; ".join(f"{name}\xa0({x:+.2f})" for name, x in largest) or "nothing"),
+        ]
+    return [*items, ("Standing", _standing(result.percentile or 0.0, details["reference_people"]))]
+
+
 def _background(result: Result) -> list[tuple[str, str]]:
-    meaning = METHODS[str(result.method)].meaning
-    return [("Meaning", meaning), ("Trained on", result.details["trained_on"])]
+    details, meaning = result.details, METHODS[str(result.method)].meaning
+    if "classes" in details:
+        meaning = Classes(**details["classes"]).meaning()
+    return [("Meaning", meaning), ("Trained on", details["trained_on"])]
 
 
 def _standing(percentile: float, people: int) -> str:

@@ -3,11 +3,13 @@
 from interictal.errors import UsageError, listed
 from interictal.methods.alpha_normality import AlphaNormality
 from interictal.methods.base import Method
+from interictal.methods.network_dynamics import NetworkDynamics
 from interictal.methods.spectral_entropy import SpectralEntropy
 
 _ALL: tuple[Method, ...] = (
     AlphaNormality(),
     SpectralEntropy(),
+    NetworkDynamics(),
 )
 METHODS: dict[str, Method] = {method.name: method for method in _ALL}
 

@@ -94,8 +94,11 @@ class AlphaNormality:
     def highest_hz(self, settings: Settings, tables: Arrays) -> float:
         return float(settings.method.total_hz[1])
 
-    def variants(self, settings: Settings) -> tuple[list[str], str]:
+    def variants(self, settings: Settings, classified: bool) -> tuple[list[str], str]:
         return list(variants(settings)), settings.method.variant
+
+    def feature_names(self, settings: Settings) -> list[str]:
+        return []
 
     def details(
         self, outputs: Arrays, tables: Arrays, live: Flags, settings: Settings

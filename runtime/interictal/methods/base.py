@@ -1,15 +1,29 @@
 """What the runtime asks of a method. The arithmetic itself is in the bundle's graphs."""
 
+import math
 from typing import Any, Protocol
+
+import numpy as np
 
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays
+from interictal.recording.source import Floats
 from interictal.settings import Settings
+
+PROBABILITY = "probability"  # the variant, and the start of any other, that a classifier gives
+
+
+def percentile(score: float, reference: Floats) -> float | None:
+    """The share of `reference` below `score`, 0 to 100, with ties counted half."""
+    reference = reference[np.isfinite(reference)]
+    if not (math.isfinite(score) and len(reference)):
+        return None
+    return round(50 * float((reference < score).mean() + (reference <= score).mean()), 1)
 
 
 class Method(Protocol):
     name: str
-    score_name: str
+    score_name: str  # this and `meaning` are of the score without a classifier
     meaning: str  # what the score says, in plain words
     defaults: Settings  # the paper's
 
@@ -19,8 +33,11 @@ class Method(Protocol):
     def highest_hz(self, settings: Settings, tables: Arrays) -> float:
         """The highest frequency that the score looks at. Before training, `tables` is empty."""
 
-    def variants(self, settings: Settings) -> tuple[list[str], str]:
+    def variants(self, settings: Settings, classified: bool) -> tuple[list[str], str]:
         """The names of the head graph's `scores`, and the one that is the result's score."""
+
+    def feature_names(self, settings: Settings) -> list[str]:
+        """The names of what its classifier sees; none if it never has one."""
 
     def details(
         self, outputs: Arrays, tables: Arrays, live: Flags, settings: Settings

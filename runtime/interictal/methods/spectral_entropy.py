@@ -95,8 +95,11 @@ class SpectralEntropy:
     def highest_hz(self, settings: Settings, tables: Arrays) -> float:
         return float(tables["bands_hz"][0, 1] if tables else settings.method.band_hz[1])
 
-    def variants(self, settings: Settings) -> tuple[list[str], str]:
+    def variants(self, settings: Settings, classified: bool) -> tuple[list[str], str]:
         return VARIANTS, VARIANTS[0]
+
+    def feature_names(self, settings: Settings) -> list[str]:
+        return []
 
     def details(
         self, outputs: Arrays, tables: Arrays, live: Flags, settings: Settings

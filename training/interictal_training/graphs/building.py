@@ -1,6 +1,6 @@
 """The operator set, and turning spox variables into a file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -29,12 +29,20 @@ def floats(values: ArrayLike) -> Var:
     return op.constant(value=np.asarray(values, dtype=np.float32))
 
 
+def doubles(values: ArrayLike) -> Var:
+    return op.constant(value=np.asarray(values, dtype=np.float64))
+
+
 def integers(values: ArrayLike) -> Var:
     return op.constant(value=np.asarray(values, dtype=np.int64))
 
 
 def reshape(x: Var, *shape: int) -> Var:
     return op.reshape(x, integers(shape))
+
+
+def stack(parts: Sequence[Var], axis: int) -> Var:
+    return op.concat([op.unsqueeze(part, integers([axis])) for part in parts], axis=axis)
 
 
 def sum_over(x: Var, *axes: int) -> Var:

@@ -2,10 +2,12 @@
 
 from interictal_training.methods.alpha_normality.trainer import AlphaNormalityTrainer
 from interictal_training.methods.base import Trainer
+from interictal_training.methods.network_dynamics.trainer import NetworkDynamicsTrainer
 from interictal_training.methods.spectral_entropy.trainer import SpectralEntropyTrainer
 
 _ALL: tuple[Trainer, ...] = (
     AlphaNormalityTrainer(),
     SpectralEntropyTrainer(),
+    NetworkDynamicsTrainer(),
 )
 TRAINERS = {trainer.name: trainer for trainer in _ALL}

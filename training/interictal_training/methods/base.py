@@ -48,9 +48,13 @@ class Fitted(Protocol):
     """A fitted method. `findings` are sentences on what the fit found."""
 
     findings: tuple[str, ...]
+    cutoffs: tuple[float, float] | None  # of the categories, if its first score is a probability
 
     def scores(self, subject: str, measurement: Measurement) -> Floats:
         """Each variant's score, from a fit that has not seen `subject` where that matters."""
+
+    def withholds(self, measurement: Measurement) -> bool:
+        """Whether it would give no probability, because the recording is unlike its training."""
 
     def export(self) -> tuple[bytes, Arrays]:
         """The head graph, from `features`, `live` and the tables to `scores`; and the tables."""
@@ -66,6 +70,7 @@ class Trainer(Protocol):
     patients_score: Literal["low", "high", "either"]
     layouts: Layouts  # for caps that lack the paper's electrodes, most complete first
     needs_healthy: bool  # to be fitted at all; every bundle needs them for its percentiles
+    folds: int
     repeats: int  # of cross-validation, by default
     searched: tuple[str, ...]  # variants that `Fitted.scores` cannot keep free of the labels
 

@@ -134,12 +134,9 @@ def confounder_sections(study: Study, columns: Sequence[str]) -> list[Section]:
     summary = Section("Confounders")
     predictions, effects, details = [], [], []
     for column in columns:
-        cells = {cell for cell in study.values(column) if cell not in ("", "nan")}
-        numeric = len(cells) > 2 and all(math.isfinite(number(cell)) for cell in cells)
-        numeric = numeric and (column not in ("site", "day") or len(cells) > _MOST_LEVELS)
-        if row := _predicts(study, column, numeric):
+        if row := _predicts(study, column):
             predictions.append({"confounder": column, **row})
-        groups = study.groups(study.halves(column) if numeric else study.values(column))
+        groups = study.groups(study.levels(column))
         if not 2 <= len(groups) <= _MOST_LEVELS or len(pooled(groups, 0)) < 2:
             summary.parts.append(
                 f"Scores are not compared by {column}: it has {len(groups)} usable level(s)."
@@ -181,7 +178,8 @@ def confounder_sections(study: Study, columns: Sequence[str]) -> list[Section]:
     return [summary, *details]
 
 
-def _predicts(study: Study, column: str, numeric: bool) -> Row | None:
+def _predicts(study: Study, column: str) -> Row | None:
+    numeric = study.is_numeric(column)
     members = study.members(study.values(study.label))
     firsts = {
         who: (level, own[0]) for level, people in members.items() for who, own in people.items()

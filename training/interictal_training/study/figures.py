@@ -105,7 +105,7 @@ def scalp_map(
         axes=axes,
         names=names,
         vlim=limits,
-        cmap="RdBu_r" if limits[0] < 0 else "YlOrRd",
+        cmap="RdBu_r" if limits[0] == -limits[1] else "YlOrRd",
         image_interp="nearest",
         sphere=0.1,
         contours=0,

@@ -1,7 +1,7 @@
 """From a cohort to a study's folder."""
 
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib
@@ -11,7 +11,8 @@ from interictal import __version__
 from interictal.errors import InterictalError
 from interictal.methods import METHODS
 from interictal.recording.source import Floats
-from interictal_training.card import protocol
+from interictal_training.card import probability_notes, protocol
+from interictal_training.classifier.study import calibration_picture, subgroup_table
 from interictal_training.cohort.sample import Sample
 from interictal_training.config import Config
 from interictal_training.evaluation import (
@@ -47,17 +48,21 @@ def run_study(config: Config, cohort: Path, out: Path, progress: Progress = iter
         target = _target(config, plan, samples)
         fitted = trainer.fit(config.settings, training_set(samples, target))
 
-    names, headline = method.variants(config.settings)
+    names, headline = method.variants(config.settings, classified=bool(fitted.cutoffs))
     order = sorted(range(len(names)), key=lambda index: names[index] != headline)
     scores = [_scores(config, fitted, sample)[:, order] for sample in samples]
     classes = (target.positive, target.negative) if target else ()
     measures = [names[index] for index in order]
-    study = Study(config, samples, scores, measures, method.score_name, plan.by[0], classes)
+    score_name, meaning = method.score_name, method.meaning
+    if target and fitted.cutoffs:
+        score_name = f"probability of {target.positive[:20]}"
+        meaning = "Each subject's probability is from a classifier that was fitted without them."
+    study = Study(config, samples, scores, measures, score_name, plan.by[0], classes)
     with matplotlib.rc_context(figures.STYLE):
         sections = [
             _cohort_section(study, plan, extraction),
             *(comparisons.group_section(study, column) for column in plan.by),
-            *([_validation_section(config, target, samples)] if target else []),
+            *([_validation_section(study, plan, target)] if target else []),
             *trainer.study(study, fitted),
             comparisons.covariate_section(study, plan.covariates, plan.log_covariates),
             *([comparisons.trend_section(study, plan.time)] if plan.time else []),
@@ -67,7 +72,7 @@ def run_study(config: Config, cohort: Path, out: Path, progress: Progress = iter
         intro = [
             f"{len(samples)} recordings of {subjects} subjects, by {study.label}. After "
             f"{trainer.paper}, with Interictal {__version__}. Research; not a diagnosis.",
-            f"The score is the measure {headline!r}. {method.meaning}",
+            f"The score is the measure {headline!r}. {meaning}",
             "The model behind every figure was fitted on this cohort.",
             *fitted.findings,
         ]
@@ -134,18 +139,27 @@ def _cohort_section(study: Study, plan: Plan, extraction: Extraction) -> Section
     return section
 
 
-def _validation_section(config: Config, target: Target, samples: list[Sample]) -> Section:
+def _validation_section(study: Study, plan: Plan, target: Target) -> Section:
+    config = study.config
     repeats = config.evaluation.repeats or max(1, TRAINERS[config.method].repeats // 2)
     quick = replace(config, evaluation=replace(config.evaluation, repeats=repeats))
     try:
-        evaluation = asdict(evaluate(quick, target, samples))
+        result = evaluate(quick, target, study.samples)
     except InterictalError as error:
         return Section("Cross-validation", [f"Not possible: {error}."])
-    rows = []
+    evaluation, rows = result.to_dict(), []
     for name, found in evaluation["variants"].items():
         low, high = found.pop("auc_ci95")
         rows.append(
             {"measure": name, "auc": found["auc"], "auc_low": low, "auc_high": high, **found}
         )
     table = Table("cross-validation", "Performance on subjects left out, with 95% intervals.", rows)
-    return Section("Cross-validation", [protocol(evaluation), table])
+    section = Section("Cross-validation", [protocol(evaluation), table])
+    if result.predictions:
+        levels = {column: study.levels(column) for column in (*plan.by[1:], *plan.confounders)}
+        section.parts += [f"{heading}: {text}" for heading, text in probability_notes(evaluation)]
+        section.parts += [
+            calibration_picture(result.predictions),
+            subgroup_table(study, result.predictions, levels),
+        ]
+    return section

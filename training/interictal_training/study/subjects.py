@@ -88,8 +88,16 @@ class Study:
         scores = np.array([finite_mean(self._rows(own)) for own in subjects.values()])
         return list(subjects), means, scores
 
-    def halves(self, column: str) -> list[str]:
-        """Each sample's level when a numeric column is split at the subjects' median."""
+    def is_numeric(self, column: str) -> bool:
+        """Whether a column measures something. Sites and days may be numbered, and do not."""
+        cells = set(self.values(column)) - {"", "nan"}
+        fewest = 13 if column in ("site", "day") else 3
+        return len(cells) >= fewest and all(math.isfinite(number(cell)) for cell in cells)
+
+    def levels(self, column: str) -> list[str]:
+        """Each sample's level. A numeric column is split at the subjects' median."""
+        if not self.is_numeric(column):
+            return ["" if cell == "nan" else cell for cell in self.values(column)]
         subjects, means, _ = self.numbers(column)
         if not subjects:
             return [""] * len(self.samples)

@@ -109,6 +109,7 @@ class Distributions:
     """The healthy distributions, and the same without each person, fitted when first needed."""
 
     findings: tuple[str, ...] = ()
+    cutoffs: tuple[float, float] | None = None
 
     def __init__(self, settings: Settings, people: dict[str, list[Measurement]]) -> None:
         self._settings, self._people, self._head = settings, people, head_graph(settings)
@@ -118,6 +119,9 @@ class Distributions:
     def scores(self, subject: str, measurement: Measurement) -> Floats:
         tables = self._tables(self._groups.get(subject))
         return run_head(self._head, tables, measurement.features, measurement.live)["scores"]
+
+    def withholds(self, measurement: Measurement) -> bool:
+        return False
 
     def export(self) -> tuple[bytes, Arrays]:
         return self._head.content, self._tables(None)
@@ -147,7 +151,7 @@ class AlphaNormalityTrainer:
     patients_score: Literal["low", "high", "either"] = "low"
     layouts = _LAYOUTS
     needs_healthy = True
-    repeats = 10
+    folds, repeats = 5, 10
     searched: tuple[str, ...] = ()
 
     def feature_graph(self, settings: Settings) -> bytes:

@@ -21,6 +21,8 @@ from interictal_training.roc import hull_threshold
 class Band:
     """The band and channels of the score. Nobody's own windows shape their score otherwise."""
 
+    cutoffs: tuple[float, float] | None = None
+
     def __init__(self, settings: Settings, data: TrainingSet) -> None:
         self._settings, self._head, method = settings, head_graph(settings), settings.method
         preset = np.isin(settings.signal.channels, method.channels)
@@ -49,6 +51,9 @@ class Band:
 
     def scores(self, subject: str, measurement: Measurement) -> Floats:
         return self._run(measurement)["scores"]
+
+    def withholds(self, measurement: Measurement) -> bool:
+        return False
 
     def export(self) -> tuple[bytes, Arrays]:
         return self._head.content, self._tables

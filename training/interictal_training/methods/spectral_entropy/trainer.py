@@ -25,7 +25,7 @@ class SpectralEntropyTrainer:
     patients_score: Literal["low", "high", "either"] = "either"
     layouts = _LAYOUTS
     needs_healthy = False
-    repeats = 4
+    folds, repeats = 5, 4
     searched: tuple[str, ...] = (VARIANTS[0],)
 
     def feature_graph(self, settings: Settings) -> bytes:

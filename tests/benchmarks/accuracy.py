@@ -1,0 +1,97 @@
+"""Nested AUCs of methods and yardsticks on the Guinea-Bissau cohort, all on the same folds.
+
+python tests/benchmarks/accuracy.py DATA
+"""
+
+import os
+import sys
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import numpy as np
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from interictal_training import evaluation
+from interictal_training.config import EvaluationConfig, read_config
+from interictal_training.extraction import extract, make_extractor
+from interictal_training.preparation import prepare
+from interictal_training.roc import Scored, auc_with_interval
+
+FOLDS, REPEATS = 5, 3
+ROWS = {
+    "alpha-normality": ("alpha-normality", {}),
+    "spectral-entropy": ("spectral-entropy", {}),
+    "network-dynamics": ("network-dynamics", {}),
+    "network-dynamics, network features alone": (
+        "network-dynamics",
+        {"method": {"metrics": "network"}},
+    ),
+    "network-dynamics, the paper's 20 features": (
+        "network-dynamics",
+        {"method": {"features": "paper"}},
+    ),
+    "network-dynamics, with ICA": ("network-dynamics", {"cleaning": {"ica": "non-brain"}}),
+    "network-dynamics, network features alone, with ICA": (
+        "network-dynamics",
+        {"method": {"metrics": "network"}, "cleaning": {"ica": "non-brain"}},
+    ),
+}
+
+
+def band_shares(measurement):
+    """Log shares of five bands in each channel, from the average-reference Welch spectra."""
+    hz, density = np.arange(128) * 200 / 512, measurement.features.mean(axis=0)
+    edges = (1, 4, 8, 13, 30, 45)
+    power = np.array([density[:, (hz >= a) & (hz < b)].sum(axis=1) for a, b in pairwise(edges)])
+    shares = np.log(power / power.sum(axis=0))
+    return np.where(
+        measurement.live, shares, shares[:, measurement.live].mean(axis=1, keepdims=True)
+    ).ravel()
+
+
+def plain_regression(x, positive):
+    tested = []
+    for test in evaluation._splits(1 + positive, FOLDS, REPEATS, 0):
+        train = np.setdiff1d(np.arange(len(x)), test)
+        model = make_pipeline(StandardScaler(), LogisticRegression()).fit(x[train], positive[train])
+        tested.append(Scored(test, positive[test], model.decision_function(x[test])))
+    return auc_with_interval(tested, 1 + positive, 0)
+
+
+def main(cohort):
+    measured = {}
+    for row, (method, changes) in ROWS.items():
+        config = replace(
+            read_config(method, None),
+            changes=changes,
+            evaluation=EvaluationConfig(folds=FOLDS, repeats=REPEATS),
+        )
+        config, entries, _ = prepare(config, cohort, False)
+        measured[row] = config, extract(make_extractor(config), entries, iter).samples
+    shared = set.intersection(*({s.entry.subject for s in own} for _, own in measured.values()))
+    print(len(shared), "subjects whom every method could measure")
+
+    def show(row, auc, interval):
+        print(f"| {row} | {auc:.2f} | {interval[0]:.2f} to {interval[1]:.2f} |", flush=True)
+
+    for row, (config, samples) in measured.items():
+        kept = sorted(
+            (s for s in samples if s.entry.subject in shared), key=lambda s: s.entry.subject
+        )
+        found = evaluation.evaluate(config, evaluation.find_target(config, entries), kept)
+        show(row, found.variants[found.variant].auc, found.variants[found.variant].auc_ci95)
+        if row == "spectral-entropy":
+            x, positive = (
+                np.array([band_shares(s.measurement) for s in kept]),
+                np.array([not s.entry.healthy for s in kept]),
+            )
+            show("log band shares, plain logistic regression", *plain_regression(x, positive))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) / "guinea-bissau")

@@ -1,0 +1,1 @@
+"""The calibrated logistic classifier that several methods end in."""

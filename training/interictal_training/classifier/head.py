@@ -1,0 +1,175 @@
+"""A head that turns a recording into one vector and, given two classes, classifies it."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import spox
+from onnx.utils import Extractor
+from skl2onnx import to_onnx
+from sklearn.pipeline import make_pipeline
+from spox import Var
+
+from interictal.graph import Arrays, Graph
+from interictal.measurement import Measurement
+from interictal.recording.source import Floats
+from interictal.scoring import run_head
+from interictal.settings import Settings
+from interictal.verdict import CUTOFFS
+from interictal_training.classifier.calibrated import Calibrated, FitLinear, Linear
+from interictal_training.classifier.guard import Guard
+from interictal_training.graphs.building import floats, integers, op, reshape, serialise
+from interictal_training.methods.base import TrainingSet
+from interictal_training.study.subjects import finite_mean
+
+_MOST_HEALTHY_ROWS = 200
+_ML_OPERATORS = {"LinearClassifier", "Scaler", "Normalizer"}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The untrained part of a head. `values` feed a classifier; `measures` are scores anyway."""
+
+    inputs: dict[str, Var]
+    values: Var
+    measures: Var
+    others: dict[str, Var]
+
+
+def summary_graph(summary: Summary) -> Graph:
+    outputs = {"values": summary.values, "scores": summary.measures, **summary.others}
+    return Graph(serialise(summary.inputs, outputs), "the summary")
+
+
+class Summarised:
+    """A fitted method of that kind. The first of `fits` gives the probability, and the category.
+
+    `mapped` names the output whose healthy values are stored, for percentiles by electrode.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        data: TrainingSet,
+        graph: Graph,
+        build: Callable[[], Summary],
+        tables: Arrays,
+        fits: Sequence[FitLinear],
+        mapped: str | None = None,
+    ) -> None:
+        self._graph, self._build, self._tables = graph, build, tables
+        self._healthy, self._mapped = data.healthy, mapped
+        self.classifiers: list[Calibrated] = []
+        self.cutoffs: tuple[float, float] | None = None
+        self.findings: tuple[str, ...] = ("There were no two classes, so it gives no probability.",)
+        if not data.labelled:
+            return
+        x = np.array([self.mean(unit.measurements, "values") for unit in data.labelled])
+        positive = np.array([unit.positive for unit in data.labelled])
+        subjects = [unit.subject for unit in data.labelled]
+        self._usual = np.nan_to_num(finite_mean(x))
+        x = self._filled(x)
+        self.classifiers = [
+            Calibrated(fit, x, positive, subjects, settings.classifier) for fit in fits
+        ]
+        self._guard = Guard(x, settings.classifier.guard_quantile)
+        self.cutoffs = low, high = self.classifiers[0].cutoffs
+        self.findings = (
+            f"The classifier uses {np.count_nonzero(self.classifiers[0].final.model.coef_)} of "
+            f"{x.shape[1]} features. For a predictive value of "
+            f"{settings.classifier.predictive_value:.0%} in its own out-of-fold predictions, "
+            + (f"unlikely is {low:.2f} or less, " if low >= 0 else "nothing counts as unlikely, ")
+            + (
+                f"and likely is {high:.2f} or more."
+                if high <= 1
+                else "and nothing counts as likely."
+            ),
+        )
+
+    def run(self, measurement: Measurement) -> Arrays:
+        return run_head(self._graph, self._tables, measurement.features, measurement.live)
+
+    def mean(self, measurements: Sequence[Measurement], output: str) -> Floats:
+        """An output's mean over recordings. A mapped one is NaN at dead channels."""
+        values = [self.run(measurement)[output].astype(float) for measurement in measurements]
+        if output == self._mapped:
+            values = [
+                np.where(m.live, v, np.nan) for v, m in zip(values, measurements, strict=True)
+            ]
+        return finite_mean(np.array(values))
+
+    def scores(self, subject: str, measurement: Measurement) -> Floats:
+        outputs = self.run(measurement)
+        chances = [
+            c.probability(subject, self._filled(outputs["values"])) for c in self.classifiers
+        ]
+        return np.concatenate([chances, outputs["scores"]])
+
+    def withholds(self, measurement: Measurement) -> bool:
+        return (
+            self._guard.distance(self._filled(self.run(measurement)["values"])) > self._guard.limit
+        )
+
+    def export(self) -> tuple[bytes, Arrays]:
+        tables = dict(self._tables)
+        if self._mapped:
+            healthy = np.sort(
+                [self.mean(own, self._mapped) for own in self._healthy.values()], axis=0
+            )
+            rows = np.linspace(0, len(healthy) - 1, min(len(healthy), _MOST_HEALTHY_ROWS))
+            tables[f"healthy_{self._mapped}"] = healthy[rows.round().astype(int)].astype(np.float32)
+        if not self.classifiers:
+            return self._graph.content, tables
+        summary, final = self._build(), self.classifiers[0].final
+        x = op.where(op.isnan(summary.values), floats(self._usual), summary.values)
+        weights, centres, scales = np.zeros((3, len(self._usual)))
+        weights[final.columns] = final.model.coef_[0]
+        centres[final.columns], scales[final.columns] = final.centre_and_scale()
+        per_unit = weights / np.where(weights, scales, 1)
+        chances = [_probability(classifier.final, x) for classifier in self.classifiers]
+        outputs = {
+            "scores": op.concat([*chances, summary.measures], axis=0),
+            "values": summary.values,
+            "contributions": op.mul(op.sub(x, floats(centres)), floats(per_unit)),
+            "distance": self._guard.graph(x),
+            **summary.others,
+        }
+        return serialise(summary.inputs, outputs), tables | {
+            CUTOFFS: np.array(self.cutoffs),
+            "weights": weights,
+            "intercept": np.array(final.model.intercept_[0]),
+            "distance_limit": np.array(self._guard.limit),
+        }
+
+    def disagreement(self, measurement: Measurement, outputs: Arrays) -> float:
+        """Against scikit-learn's own prediction."""
+        apart = [0.0]
+        for classifier, found in zip(self.classifiers, outputs["scores"], strict=False):
+            final, x = classifier.final, self._filled(self.run(measurement)["values"])
+            chances = final.model.predict_proba(final.scaler.transform(x[None, final.columns]))
+            apart.append(abs(chances[0, 1] - found))
+        return float(np.max(apart))
+
+    def _filled(self, x: Floats) -> Floats:
+        """A feature of a lobe that is wholly dead takes its usual value."""
+        return np.where(np.isnan(x), self._usual, x)
+
+
+def _probability(linear: Linear, x: Var) -> Var:
+    """The pipeline as skl2onnx converts it, in operators of the default domain."""
+    with warnings.catch_warnings(action="ignore"):
+        model = to_onnx(
+            make_pipeline(linear.scaler, linear.model),
+            np.zeros((1, len(linear.columns)), dtype=np.float32),
+            target_opset=17,
+            options={id(linear.model): {"zipmap": False}},
+            black_op=_ML_OPERATORS,
+        )
+        model = Extractor(model).extract_model(["X"], ["probabilities"])  # without the label
+        kept = [opset for opset in model.opset_import if not opset.domain]
+        del model.opset_import[:]
+        model.opset_import.extend(kept)
+        chosen = reshape(op.gather(x, integers(linear.columns)), 1, -1)
+        chances = spox.inline(model)(chosen)["probabilities"]
+    return op.gather(reshape(chances, 2), integers([1]))

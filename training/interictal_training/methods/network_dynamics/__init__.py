@@ -1,0 +1,1 @@
+"""Network dynamics: its graphs, the feature search, and its part of a study."""

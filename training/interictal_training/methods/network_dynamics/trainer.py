@@ -1,0 +1,85 @@
+"""Network dynamics, as training sees it."""
+
+from functools import partial
+from typing import Literal, cast
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.linear_model import LogisticRegression
+from sklearn.preprocessing import StandardScaler
+
+from interictal.methods.network_dynamics import NetworkDynamics, metric_names
+from interictal.recording.electrodes import CORE, EPOC
+from interictal.recording.source import Floats
+from interictal.settings import AVERAGE, Settings
+from interictal_training.classifier.calibrated import Linear
+from interictal_training.classifier.head import Summarised, summary_graph
+from interictal_training.classifier.study import map_picture, weights_section
+from interictal_training.graphs.building import once_for_settings
+from interictal_training.methods.base import Fitted, Layouts, TrainingSet
+from interictal_training.methods.network_dynamics.metrics import feature_graph
+from interictal_training.methods.network_dynamics.selection import grouped_search, paper_features
+from interictal_training.methods.network_dynamics.summary import summary
+from interictal_training.study.page import Section
+from interictal_training.study.subjects import Study
+
+_BEHIND = {"temporal": ["T7", "T8"], "parietal": ["P7", "P8"], "occipital": ["O1", "O2"]}
+_FRONTAL = ["F3", "F4", "F7", "F8"]
+_LAYOUTS: Layouts = {
+    "epoc": {  # FC5 and FC6 are the headset's nearest to C3 and C4
+        "signal": {"channels": [n for n in EPOC if n[:2] != "FC"], "reference": ["FC5", "FC6"]},
+        "method": {"lobes": {"frontal": ["AF3", "AF4", *_FRONTAL], **_BEHIND}},
+    },
+    "core": {
+        "signal": {"channels": CORE, "reference": AVERAGE},
+        "method": {"lobes": {"frontal": _FRONTAL, **_BEHIND}},
+    },
+}
+_summary_graph = once_for_settings(lambda settings: summary_graph(summary(settings)))
+
+
+def fit_linear(
+    settings: Settings, x: Floats, positive: NDArray[np.bool_], _: NDArray[np.intp]
+) -> Linear:
+    """Select candidates, and let an L1 penalty thin them."""
+    method = settings.method
+    if method.features == "paper":
+        columns = paper_features(settings)
+    else:
+        columns = grouped_search(settings, StandardScaler().fit_transform(x), positive)
+    scaler = StandardScaler().fit(x[:, columns])
+    model = LogisticRegression(
+        C=method.inverse_penalty,
+        l1_ratio=1,
+        solver="liblinear",
+        class_weight="balanced",
+        random_state=settings.classifier.seed,
+    )
+    return Linear(columns, scaler, model.fit(scaler.transform(x[:, columns]), positive))
+
+
+class NetworkDynamicsTrainer:
+    name = NetworkDynamics.name
+    paper = "Myers et al. 2023"
+    limits: tuple[str, ...] = (
+        "These are not the weights of EpiScalp, whose intercept and scaling were not published.",
+        "The paper's controls mostly had functional seizures; healthy controls are an easier task.",
+        "The features follow the reference electrodes, and absolute power follows the amplifier.",
+    )
+    patients_score: Literal["low", "high", "either"] = "high"
+    layouts = _LAYOUTS
+    needs_healthy = False
+    folds, repeats = 5, 3
+    searched: tuple[str, ...] = ()
+
+    def feature_graph(self, settings: Settings) -> bytes:
+        return feature_graph(settings)
+
+    def fit(self, settings: Settings, data: TrainingSet) -> Fitted:
+        graph, build = _summary_graph(settings), partial(summary, settings)
+        return Summarised(settings, data, graph, build, {}, [partial(fit_linear, settings)], "maps")
+
+    def study(self, study: Study, fitted: Fitted) -> list[Section]:
+        model, settings = cast(Summarised, fitted), study.config.settings
+        maps = Section("Maps", [map_picture(study, model, "maps", metric_names(settings))])
+        return [*weights_section(model, NetworkDynamics().feature_names(settings)), maps]
