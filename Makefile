@@ -34,6 +34,8 @@ models: $(DEV)/installed
 	$(call train,spectral-entropy,epoc,guinea-bissau)
 	$(call train,network-dynamics,1020,healthy-1020)
 	$(call train,network-dynamics,epoc,guinea-bissau)
+	$(call train,tensor-factors,1020,healthy-1020)
+	$(call train,tensor-factors,epoc,guinea-bissau)
 	$(DEV)/bin/python -m interictal_training.demo $(MODELS)/demo.edf
 
 bench: $(DEV)/installed

@@ -97,12 +97,12 @@ class Extractor:
         origin, stretches = choose_time(recording, cutter, settings, mode, asleep)
         most = settings.segments.max_windows
         ranked = None
-        if origin == "detected":
+        if origin == "detected" or settings.segments.always_rank:
             wanted = _SHORTLISTS[-1] * settings.segments.detected_windows
             ranked = rank_windows(recording, settings.signal, settings.quality, stretches, wanted)
         cut = partial(cutter.cut, recording.read_uv)
         if ranked is not None:
-            measurement = self._keep_best(cut, ranked)
+            measurement = self._keep_best(cut, ranked, origin)
         else:
             if 0 < most < count_windows(stretches):
                 notes["sampled_from_windows"] = count_windows(stretches)
@@ -144,29 +144,31 @@ class Extractor:
         warnings += sieve.warnings()
         return Measurement(features, onsets_s, sieve.live, origin, sieve.faults, tuple(warnings))
 
-    def _keep_best(self, cut: Cut, ranked: list[Candidate]) -> Measurement:
+    def _keep_best(self, cut: Cut, ranked: list[Candidate], origin: Origin) -> Measurement:
         wanted = self.settings.segments.detected_windows
         if len(ranked) > (few := _SHORTLISTS[0] * wanted):
             with suppress(RefusalError):
-                measurement = self._take_in_order(cut, ranked[:few])
+                measurement = self._take_in_order(cut, ranked[:few], origin)
                 if len(measurement.features) == wanted:
                     return measurement
-        return self._take_in_order(cut, ranked)
+        return self._take_in_order(cut, ranked, origin)
 
-    def _take_in_order(self, cut: Cut, ranked: list[Candidate]) -> Measurement:
-        """Take the best sound candidates, allowing more blinks only to reach the minimum."""
-        settings = self.settings.segments
+    def _take_in_order(self, cut: Cut, ranked: list[Candidate], origin: Origin) -> Measurement:
+        """Take the best sound candidates. Detection allows more blinks only to reach a minimum."""
+        settings, detecting = self.settings.segments, origin == "detected"
         in_time = sorted(ranked, key=lambda c: (c.window.run.onset_s, c.window.first))
         survey = list(cut(candidate.window for candidate in in_time))
         sieve = Sieve(survey, self.settings)
         sieve.check_enough()
         chosen, blinks = np.zeros((len(survey), 1), dtype=bool), 0
         for candidate in ranked:
-            enough = chosen.sum() >= settings.min_windows and candidate.blinks > blinks
+            enough = (
+                detecting and chosen.sum() >= settings.min_windows and candidate.blinks > blinks
+            )
             if enough or chosen.sum() == settings.detected_windows:
                 break
             row = in_time.index(candidate)
-            entropies = map(sample_entropy, survey[row].counts[0, sieve.live])
+            entropies = map(sample_entropy, survey[row].counts[0, sieve.live] if detecting else ())
             if sieve.in_survey[row][0] and all(e >= settings.min_entropy for e in entropies):
                 chosen[row], blinks = True, candidate.blinks
         if chosen.sum() < settings.min_windows:
@@ -175,4 +177,4 @@ class Extractor:
                 f"of {settings.min_entropy:g} or more), and needs {settings.min_windows}; "
                 "--segments all skips this test"
             )
-        return self._measure(zip(survey, chosen, strict=True), sieve, "detected")
+        return self._measure(zip(survey, chosen, strict=True), sieve, origin)

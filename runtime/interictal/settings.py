@@ -109,6 +109,7 @@ class SegmentSettings:
     detected_windows: int = 6
     min_entropy: float = 0.4
     max_windows: int = 0  # examine at most so many, spread evenly; 0 is no limit
+    always_rank: bool = False  # keep the best `detected_windows` even of annotated time
 
     def __post_init__(self) -> None:
         check(

@@ -18,7 +18,8 @@ from sklearn.preprocessing import StandardScaler
 
 from interictal_training import evaluation
 from interictal_training.config import EvaluationConfig, read_config
-from interictal_training.extraction import extract, make_extractor
+from interictal_training.measuring.extraction import extract, make_extractor
+from interictal_training.measuring.workers import Workers
 from interictal_training.preparation import prepare
 from interictal_training.roc import Scored, auc_with_interval
 
@@ -40,6 +41,7 @@ ROWS = {
         "network-dynamics",
         {"method": {"metrics": "network"}, "cleaning": {"ica": "non-brain"}},
     ),
+    "tensor-factors": ("tensor-factors", {}),
 }
 
 
@@ -72,7 +74,7 @@ def main(cohort):
             evaluation=EvaluationConfig(folds=FOLDS, repeats=REPEATS),
         )
         config, entries, _ = prepare(config, cohort, False)
-        measured[row] = config, extract(make_extractor(config), entries, iter).samples
+        measured[row] = config, extract(make_extractor(config), entries, Workers(None)).samples
     shared = set.intersection(*({s.entry.subject for s in own} for _, own in measured.values()))
     print(len(shared), "subjects whom every method could measure")
 

@@ -13,7 +13,8 @@ from interictal.settings import ClassifierSettings
 from interictal_training import evaluation
 from interictal_training.classifier.calibrated import Calibrated, Linear, cutoffs
 from interictal_training.config import read_config
-from interictal_training.extraction import extract, make_extractor
+from interictal_training.measuring.extraction import extract, make_extractor
+from interictal_training.measuring.workers import Workers
 from interictal_training.preparation import prepare
 from interictal_training.simulate import Person, simulate
 from interictal_training.study.run import run_study
@@ -76,7 +77,7 @@ def test_shuffled_labels_give_chance_even_with_the_search(config, cohort):
     config, entries, _ = prepare(config, cohort, False)
     searching = replace(config.settings.method, features="search", metrics="network")
     config = replace(config, settings=replace(config.settings, method=searching))
-    samples = extract(make_extractor(config), entries, iter).samples
+    samples = extract(make_extractor(config), entries, Workers()).samples
     target, rng, aucs = evaluation.Target("coin", "1", "0", False), np.random.default_rng(0), []
     for _ in range(8):
         coins = rng.permutation(["0", "1"] * 11)

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from interictal import InterictalError
 from interictal_training.cohort import read_cohort
 from interictal_training.config import CohortConfig, read_config
-from interictal_training.extraction import extract, make_extractor
+from interictal_training.measuring.extraction import extract, make_extractor
+from interictal_training.measuring.workers import Workers
 from interictal_training.simulate import simulate
 
 TABLE = "recording,subject,group,site\na.edf,s1,control,Köln\nb/c.edf,s2,epilepsy,n/a\n"
@@ -103,7 +104,7 @@ def test_a_bids_folder(cohort, tmp_path):
         ("02", False, ""),
     ]
     first, second = extract(
-        make_extractor(read_config("alpha-normality", None)), entries, iter
+        make_extractor(read_config("alpha-normality", None)), entries, Workers()
     ).samples
     assert first.measurement.onsets_s.tolist() == [9, 19, 29]
     assert second.measurement.live.sum() == 7
@@ -120,7 +121,7 @@ def twins(tmp_path):
     def measure(groups):
         rows = (f"{name}.edf,{name},{group}\n" for name, group in zip("abcd", groups, strict=True))
         entries = read(tmp_path, ("recording,subject,group\n" + "".join(rows)).encode())
-        return extract(make_extractor(read_config("alpha-normality", None)), entries, iter)
+        return extract(make_extractor(read_config("alpha-normality", None)), entries, Workers())
 
     return measure
 

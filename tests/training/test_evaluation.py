@@ -113,7 +113,7 @@ def test_test_subjects_reach_neither_the_reference_nor_the_threshold(monkeypatch
 
     spy(
         "TrainingSet",
-        lambda healthy, units, _: references.append({*healthy, *(u.subject for u in units)}),
+        lambda healthy, units, *_: references.append({*healthy, *(u.subject for u in units)}),
     )
     spy("hull_threshold", lambda values, positive: fitted.append(values))
     spy("Scored", lambda subjects, positive, values: tested.append((subjects, values)))

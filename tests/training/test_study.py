@@ -8,6 +8,7 @@ from scipy import stats
 
 from interictal import InterictalError
 from interictal_training.config import StudyConfig, read_config
+from interictal_training.measuring.workers import Workers
 from interictal_training.study import statistics
 from interictal_training.study.run import run_study
 
@@ -21,7 +22,10 @@ def table(folder, name):
 
 def study(table, out, method="alpha-normality", progress=iter, **options):
     return run_study(
-        replace(read_config(method, None), study=StudyConfig(**options)), table, out, progress
+        replace(read_config(method, None), study=StudyConfig(**options)),
+        table,
+        out,
+        Workers(progress=progress),
     )
 
 

@@ -12,7 +12,9 @@ from interictal.cli.console import columns, complain, paragraphs, progress, show
 from interictal.extras import require
 
 if TYPE_CHECKING:
-    from interictal_training.extraction import Extraction
+    from interictal_training.config import Config
+    from interictal_training.measuring.extraction import Extraction
+    from interictal_training.measuring.workers import Workers
 
 Method = Annotated[str, typer.Argument(metavar="METHOD", help="Such as alpha-normality.")]
 Cohort = Annotated[Path, typer.Argument(metavar="COHORT", help="A table, or a BIDS-EEG folder.")]
@@ -20,7 +22,33 @@ ConfigFile = Annotated[
     Path | None, typer.Option(metavar="FILE.toml", help="Settings that differ from the paper's.")
 ]
 
-_measuring = partial(progress, description="Measuring")
+PopulationCohort = Annotated[
+    str | None, typer.Option(metavar="COHORT", help="Unlabelled recordings to decompose.")
+]
+Jobs = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Processes. Default: all cores.")
+]
+Cache = Annotated[bool, typer.Option(help="Keep features, in $INTERICTAL_CACHE if that is set.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Measure on a Dask cluster.")
+]
+
+
+def _workers(jobs: int | None, cache: bool, scheduler: str | None) -> "Workers":
+    from interictal_training.measuring.cache import default_folder
+    from interictal_training.measuring.workers import Workers
+
+    folder = default_folder() if cache else None
+    return Workers(jobs, folder, scheduler, partial(progress, description="Measuring"))
+
+
+def _config(method: str, path: Path | None, population: str | None) -> "Config":
+    from interictal_training.config import read_config
+
+    config = read_config(method, path)
+    return replace(
+        config, cohort=replace(config.cohort, population=population or config.cohort.population)
+    )
 
 
 def _column(help_text: str) -> Any:
@@ -33,14 +61,17 @@ def train(
     cohort: Cohort,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The bundle's folder.")],
     config: ConfigFile = None,
+    population: PopulationCohort = None,
+    jobs: Jobs = None,
+    cache: Cache = True,
+    scheduler: Scheduler = None,
 ) -> None:
     """Fit a method on a cohort and export a bundle. Needs interictal[train]."""
     require("interictal_training.workflows", "train", "train")
     from interictal_training import workflows
-    from interictal_training.config import read_config
 
-    settings = read_config(method, config)
-    manifest, extraction = workflows.train(settings, cohort, out, _measuring)
+    settings = _config(method, config, population)
+    manifest, extraction = workflows.train(settings, cohort, out, _workers(jobs, cache, scheduler))
     _report(extraction)
     people, windows = manifest.provenance.people, manifest.provenance.windows
     show([f"Wrote {out}, from {windows} windows of {people} healthy people."])
@@ -62,19 +93,24 @@ def evaluate(
         str | None, typer.Option(metavar="VALUE", help="The class that precision and recall mean.")
     ] = None,
     as_json: Json = False,
+    population: PopulationCohort = None,
+    jobs: Jobs = None,
+    cache: Cache = True,
+    scheduler: Scheduler = None,
 ) -> None:
     """Cross-validate a method on a cohort, subject-wise. Needs interictal[train]."""
     require("interictal_training.workflows", "train", "evaluate")
     from interictal_training import workflows
-    from interictal_training.config import read_config
 
-    settings = read_config(method, config)
+    settings = _config(method, config, population)
     if target or positive:
         chosen = target or settings.evaluation.target
         settings = replace(
             settings, evaluation=replace(settings.evaluation, target=chosen, positive=positive)
         )
-    evaluation, extraction = workflows.evaluate_cohort(settings, cohort, _measuring)
+    evaluation, extraction = workflows.evaluate_cohort(
+        settings, cohort, _workers(jobs, cache, scheduler)
+    )
     _report(extraction)
     values, caution = evaluation.to_dict(), settings.card.caution
     if not as_json:
@@ -100,14 +136,17 @@ def study(
     test_windows: Annotated[
         bool, typer.Option("--test-windows", help="Count windows, which overstates significance.")
     ] = False,
+    population: PopulationCohort = None,
+    jobs: Jobs = None,
+    cache: Cache = True,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run the papers' statistics on a cohort. Needs interictal[train]."""
     require("interictal_training.study.run", "train", "study")
-    from interictal_training.config import read_config
     from interictal_training.study.page import PAGE
     from interictal_training.study.run import run_study
 
-    settings = read_config(method, config)
+    settings = _config(method, config, population)
     asked = replace(
         settings.study,
         by=tuple(by or settings.study.by),
@@ -117,7 +156,9 @@ def study(
         time=time or settings.study.time,
         unit="window" if test_windows else settings.study.unit,
     )
-    _report(run_study(replace(settings, study=asked), cohort, out, _measuring))
+    _report(
+        run_study(replace(settings, study=asked), cohort, out, _workers(jobs, cache, scheduler))
+    )
     show([f"Wrote {out / PAGE}"])
 
 

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -20,6 +20,7 @@ class CohortConfig:
     """Which column holds the group, and which groups are healthy."""
 
     group_column: str = "group"
+    population: str | None = None  # a further cohort, relative to the config file
     healthy: tuple[str, ...] = ("control", "controls", "healthy", "healthy control", "hc")
 
 
@@ -92,6 +93,8 @@ def read_config(method_name: str, path: Path | None) -> Config:
         for name in values:
             check(name in sections, f"there is no section {name!r} (they are {listed(sections)})")
         cohort = build(CohortConfig, values.pop("cohort", {}), "cohort")
+        if path and cohort.population:
+            cohort = replace(cohort, population=str(path.parent / cohort.population))
         evaluation = build(EvaluationConfig, values.pop("evaluation", {}), "evaluation")
         card = build(CardConfig, values.pop("card", {}), "card")
         study = build(StudyConfig, values.pop("study", {}), "study")

@@ -23,8 +23,9 @@ from interictal_training.cohort import Entry
 from interictal_training.cohort.sample import Sample
 from interictal_training.cohort.table import plain
 from interictal_training.config import Config
+from interictal_training.measuring.extraction import population_of
 from interictal_training.methods import TRAINERS
-from interictal_training.methods.base import TrainingSet, Unit, mean_scores
+from interictal_training.methods.base import Population, TrainingSet, Unit, mean_scores
 from interictal_training.roc import Scored, auc_with_interval, hull_threshold
 
 _FEWEST_IN_A_CLASS = 3
@@ -102,7 +103,10 @@ def find_target(config: Config, entries: Sequence[Entry]) -> Target:
 
 
 def training_set(
-    samples: Sequence[Sample], target: Target | None, in_fold: bool = False
+    samples: Sequence[Sample],
+    target: Target | None,
+    population: Population | None,
+    in_fold: bool = False,
 ) -> TrainingSet:
     """The healthy people, without recordings that are eyes open only; and the target's units."""
     healthy: dict[str, list[Measurement]] = {}
@@ -113,7 +117,7 @@ def training_set(
     labelled = [
         Unit(who, label == (target and target.positive), own) for (who, label), own in units.items()
     ]
-    return TrainingSet(healthy, labelled, in_fold)
+    return TrainingSet(healthy, labelled, population or population_of(samples), in_fold)
 
 
 def check_classes(target: Target, samples: Sequence[Sample]) -> dict[str, int]:
@@ -123,9 +127,11 @@ def check_classes(target: Target, samples: Sequence[Sample]) -> dict[str, int]:
     )
 
 
-def evaluate(config: Config, target: Target, samples: Sequence[Sample]) -> Evaluation:
+def evaluate(
+    config: Config, target: Target, samples: Sequence[Sample], population: Population | None = None
+) -> Evaluation:
     trainer, counts = TRAINERS[config.method], check_classes(target, samples)
-    everyone = training_set(samples, target)
+    everyone = training_set(samples, target, population)
     subjects, owners = np.unique([unit.subject for unit in everyone.labelled], return_inverse=True)
     positive = np.array([unit.positive for unit in everyone.labelled])
     strata = np.bincount(owners, 1 + positive).astype(np.intp)  # one class, the other, or both
@@ -138,7 +144,7 @@ def evaluate(config: Config, target: Target, samples: Sequence[Sample]) -> Evalu
     for held_out in _splits(strata, folds, repeats, config.evaluation.seed):
         hidden = set(subjects[held_out].tolist())
         known = [sample for sample in samples if sample.entry.subject not in hidden]
-        fitted = trainer.fit(config.settings, training_set(known, target, in_fold=True))
+        fitted = trainer.fit(config.settings, training_set(known, target, population, in_fold=True))
         scores = [
             mean_scores(fitted, unit.subject, unit.measurements) for unit in everyone.labelled
         ]

@@ -65,3 +65,11 @@ def _fitting_layout(config: Config, entries: Sequence[Entry]) -> str:
         if 2 * sum(needed <= cap for cap in caps) >= len(caps):
             return layout
     return PAPER_LAYOUT
+
+
+def population_entries(config: Config) -> list[Entry]:
+    if config.cohort.population is None:
+        return []
+    if not TRAINERS[config.method].uses_population:
+        raise UsageError(f"{config.method} has no use for a separate population")
+    return read_cohort(Path(config.cohort.population), config.cohort, population=True)

@@ -13,13 +13,15 @@ from interictal.measurement import Measurement
 from interictal.scoring import REFERENCE, REFERENCE_DETECTED, run_head
 from interictal.verdict import Classes
 from interictal_training import export
+from interictal_training.cohort import Entry
 from interictal_training.cohort.sample import Sample
 from interictal_training.config import Config
 from interictal_training.evaluation import Evaluation, Target, evaluate, find_target, training_set
-from interictal_training.extraction import Extraction, Progress, extract, make_extractor
+from interictal_training.measuring.extraction import Extraction, extract, make_extractor
+from interictal_training.measuring.workers import Workers
 from interictal_training.methods import TRAINERS
 from interictal_training.methods.base import FEWEST_PEOPLE, Fitted, TrainingSet, mean_scores
-from interictal_training.preparation import prepare
+from interictal_training.preparation import population_entries, prepare
 
 _ADVISED_PEOPLE = 20
 _CHECKED = 200  # recordings on which the graph is held against the fit
@@ -27,18 +29,20 @@ _MOST_DISAGREEMENT = 1e-4
 
 
 def evaluate_cohort(
-    config: Config, cohort: Path, progress: Progress = iter
+    config: Config, cohort: Path, workers: Workers = Workers()
 ) -> tuple[Evaluation, Extraction]:
     config, entries, notes = prepare(config, cohort, TRAINERS[config.method].needs_healthy)
     target = find_target(config, entries)
-    needed = [entry for entry in entries if entry.healthy or entry.columns[target.column]]
-    extraction = extract(make_extractor(config), needed, progress)
+    needed = _needed(config, entries, target)
+    extraction = extract(make_extractor(config), needed, workers)
     with extraction.explaining():
-        return evaluate(config, target, extraction.samples), extraction.noting(notes)
+        return evaluate(
+            config, target, extraction.samples, extraction.population
+        ), extraction.noting(notes)
 
 
 def train(
-    config: Config, cohort: Path, out: Path, progress: Progress = iter
+    config: Config, cohort: Path, out: Path, workers: Workers = Workers()
 ) -> tuple[Manifest, Extraction]:
     """Fit on the healthy people and export. If there are two classes, validate as well."""
     config, entries, notes = prepare(config, cohort, needs_healthy=True)
@@ -51,16 +55,18 @@ def train(
             raise
         if not all(entry.healthy for entry in entries):
             notes.append(f"the model card has no figures: {error}")
-    needed = [e for e in entries if e.healthy or (target and e.columns[target.column])]
+    needed = _needed(config, entries, target)
     extractor = make_extractor(config)
-    extraction = extract(extractor, needed, progress, {"detected"})
+    extraction = extract(extractor, needed, workers, "detected")
     samples = extraction.samples
     try:
-        validation = evaluate(config, target, samples).to_dict() if target else None
+        validation = (
+            evaluate(config, target, samples, extraction.population).to_dict() if target else None
+        )
     except InterictalError as error:
         notes.append(f"the model card has no figures: {error}")
     with extraction.explaining():
-        data = training_set(samples, target if validation else None)
+        data = training_set(samples, target if validation else None, extraction.population)
         data.check_healthy()
         fitted = TRAINERS[config.method].fit(config.settings, data)
         head, tables = _checked_export(fitted, data, samples)
@@ -79,6 +85,14 @@ def train(
     )
     export.export(out, manifest, extractor.graph.content, head, tables)
     return manifest, extraction.noting(notes)
+
+
+def _needed(config: Config, entries: list[Entry], target: Target | None) -> list[Entry]:
+    """The entries that the method has a use for."""
+    if TRAINERS[config.method].uses_population and not config.cohort.population:
+        return entries
+    used = [e for e in entries if e.healthy or (target and e.columns[target.column])]
+    return used + population_entries(config)
 
 
 def _checked_export(

@@ -5,11 +5,13 @@ from interictal.methods.alpha_normality import AlphaNormality
 from interictal.methods.base import Method
 from interictal.methods.network_dynamics import NetworkDynamics
 from interictal.methods.spectral_entropy import SpectralEntropy
+from interictal.methods.tensor_factors import TensorFactors
 
 _ALL: tuple[Method, ...] = (
     AlphaNormality(),
     SpectralEntropy(),
     NetworkDynamics(),
+    TensorFactors(),
 )
 METHODS: dict[str, Method] = {method.name: method for method in _ALL}
 

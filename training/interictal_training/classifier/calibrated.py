@@ -45,6 +45,7 @@ class Linear:
 
 
 # From features without NaN, their classes and their subjects' numbers, with any selection inside.
+# It is called first with all the training subjects, and then with parts of them.
 FitLinear = Callable[[Floats, NDArray[np.bool_], NDArray[np.intp]], Linear]
 
 
@@ -65,14 +66,14 @@ class Calibrated:
                 f"on, and has {fewest}"
             )
         owners = np.unique(subjects, return_inverse=True)[1]
-        log_odds = np.empty(len(x))
+        final, log_odds = fit(x, positive, owners), np.empty(len(x))
         unseen: dict[str, Linear] = {}
         for train, test in subject_folds(positive, owners, settings.folds, settings.seed):
             model = fit(x[train], positive[train], owners[train])
             log_odds[test] = model.log_odds(x[test])
             unseen |= {subjects[row]: model for row in test.tolist()}
         line = platt(log_odds, positive)
-        self.final = fit(x, positive, owners).calibrated(*line)
+        self.final = final.calibrated(*line)
         self._unseen, self._line = unseen, line
         self.cutoffs = cutoffs(
             expit(line[0] * log_odds + line[1]), positive, settings.predictive_value

@@ -1,9 +1,12 @@
 """A cohort's recording, once it has been measured."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from interictal.measurement import Measurement
+from interictal.recording.source import Floats
 from interictal_training.cohort.table import Entry
 
 
@@ -17,3 +20,4 @@ class Sample:
     blinks_per_min: float = math.nan
     detected: Measurement | None = None
     opened: Measurement | None = None
+    sketch: Floats = field(default_factory=lambda: np.empty((0, 0)))

@@ -23,6 +23,7 @@ class Entry:
     healthy: bool
     columns: dict[str, str]
     options: ReadOptions
+    population: bool = False  # of a separate, unlabelled cohort
 
 
 def plain(value: str) -> str:
@@ -30,25 +31,29 @@ def plain(value: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", value).casefold().split())
 
 
-def read_cohort(path: Path, config: CohortConfig) -> list[Entry]:
+def read_cohort(path: Path, config: CohortConfig, population: bool = False) -> list[Entry]:
+    """A `population` need not have a group column."""
     group_column = column_name(config.group_column)
     healthy = set(map(plain, config.healthy))
     if not os.path.exists(path):  # noqa: PTH110  (False, not an error, for any bad path)
         raise InterictalError(f"{path}: no such file or folder")
     if (path / "cohort.tsv").is_file() and not (path / "participants.tsv").is_file():
         path /= "cohort.tsv"
-    rows = _bids_rows(path, group_column) if path.is_dir() else _table_rows(path, group_column)
+    required = [] if population else [group_column]
+    rows = _bids_rows(path, required) if path.is_dir() else _table_rows(path, required)
     entries: list[Entry] = []
     groups: dict[str, str] = {}
     for where, recording, cells in rows:
         columns = {name: plain(value) for name, value in cells.items()}
-        subject, group = columns["subject"], columns[group_column]
+        subject, group = columns["subject"], columns.get(group_column, "")
         if group and groups.setdefault(subject, group) != group:
             raise InterictalError(
                 f"{where}: this subject is in two groups, {groups[subject]} and {group}"
             )
         options = _read_options(cells, where)
-        entries.append(Entry(recording, subject, group, group in healthy, columns, options))
+        entries.append(
+            Entry(recording, subject, group, group in healthy, columns, options, population)
+        )
     if not entries:
         raise InterictalError(f"{path}: the cohort lists no recordings")
     return entries
@@ -57,8 +62,8 @@ def read_cohort(path: Path, config: CohortConfig) -> list[Entry]:
 Rows = Iterator[tuple[str, Path, dict[str, str]]]
 
 
-def _table_rows(path: Path, group_column: str) -> Rows:
-    for row in read_table(path, ["recording", "subject", group_column]):
+def _table_rows(path: Path, required: list[str]) -> Rows:
+    for row in read_table(path, ["recording", "subject", *required]):
         where = f"{path}: line {row.line}"
         if empty := [name for name in ("recording", "subject") if not row.cells[name]]:
             raise InterictalError(f"{where} has no {listed(empty)}")
@@ -66,14 +71,14 @@ def _table_rows(path: Path, group_column: str) -> Rows:
         yield where, path.parent / row.cells["recording"].replace("\\", "/"), row.cells
 
 
-def _bids_rows(folder: Path, group_column: str) -> Rows:
+def _bids_rows(folder: Path, required: list[str]) -> Rows:
     table = folder / "participants.tsv"
     if not table.is_file():
         raise InterictalError(
             f"{folder}: a cohort is a table, or a BIDS folder with participants.tsv"
         )
     people: dict[str, list[dict[str, str]]] = {}
-    for row in read_table(table, ["participant_id", group_column]):
+    for row in read_table(table, ["participant_id", *required]):
         subject = plain(row.cells["participant_id"]).removeprefix("sub-")
         people.setdefault(subject, []).append(row.cells)
     for subject_folder in sorted(folder.glob("sub-*")):

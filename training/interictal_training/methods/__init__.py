@@ -4,10 +4,12 @@ from interictal_training.methods.alpha_normality.trainer import AlphaNormalityTr
 from interictal_training.methods.base import Trainer
 from interictal_training.methods.network_dynamics.trainer import NetworkDynamicsTrainer
 from interictal_training.methods.spectral_entropy.trainer import SpectralEntropyTrainer
+from interictal_training.methods.tensor_factors.trainer import TensorFactorsTrainer
 
 _ALL: tuple[Trainer, ...] = (
     AlphaNormalityTrainer(),
     SpectralEntropyTrainer(),
     NetworkDynamicsTrainer(),
+    TensorFactorsTrainer(),
 )
 TRAINERS = {trainer.name: trainer for trainer in _ALL}

@@ -1,7 +1,7 @@
 """What training asks of a method."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 import numpy as np
@@ -29,12 +29,22 @@ class Unit:
 
 
 @dataclass(frozen=True)
+class Population:
+    """Recordings for whatever needs no labels. A method may keep what it made of them in `fits`."""
+
+    everyone: Sequence[Measurement]
+    healthy: Sequence[Measurement]
+    fits: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class TrainingSet:
     """All that a fit may see. `in_fold` is true inside cross-validation."""
 
     healthy: dict[str, list[Measurement]]
-    labelled: Sequence[Unit] = ()
-    in_fold: bool = False
+    labelled: Sequence[Unit]
+    population: Population
+    in_fold: bool
 
     def check_healthy(self) -> None:
         if len(self.healthy) < FEWEST_PEOPLE:
@@ -70,6 +80,7 @@ class Trainer(Protocol):
     patients_score: Literal["low", "high", "either"]
     layouts: Layouts  # for caps that lack the paper's electrodes, most complete first
     needs_healthy: bool  # to be fitted at all; every bundle needs them for its percentiles
+    uses_population: bool
     folds: int
     repeats: int  # of cross-validation, by default
     searched: tuple[str, ...]  # variants that `Fitted.scores` cannot keep free of the labels

@@ -15,7 +15,7 @@ from interictal_training.study.statistics import Row
 from interictal_training.study.subjects import Groups, Study, finite_mean, number, pooled
 
 _ALPHA = 0.05
-_PICTURED = 6  # measures; the tables have all
+_PICTURED = 15  # measures, or pairs of groups; the tables have all
 _MOST_LEVELS = 12
 
 
@@ -108,18 +108,18 @@ def covariate_section(study: Study, linear: Sequence[str], logarithmic: Sequence
             if len(a) > 3 and np.ptp(a) > 0 and np.ptp(b) > 0:
                 found = statistics.correlations(a, b) | statistics.regression(a, b)
                 rows.append({"covariate": name, "measure": measure, **found})
-                plots += [(name, a, b, found)] * (index == 0)
+                plots += [(name, measure, a, b, found)] * (index < _PICTURED)
     if not plots:
         section.parts.append("No covariate varies over four or more subjects.")
         return section
     figure, axes = figures.panels(len(plots), 3, (3.6, 2.9))
-    for panel, (name, a, b, found) in zip(axes, plots, strict=True):
+    for panel, (name, measure, a, b, found) in zip(axes, plots, strict=True):
         ends = np.array([a.min(), a.max()])
         panel.plot(a, b, ".", color=figures.line(0)["color"])
         panel.plot(ends, found["intercept"] + found["slope"] * ends, color="black")
-        panel.set(xlabel=name, ylabel=study.score_name)
+        panel.set(xlabel=name, ylabel=measure)
     section.parts += [
-        Picture("covariates", "The score against each covariate, over all groups.", figure),
+        Picture("covariates", "Each measure against each covariate, over all groups.", figure),
         Table(
             "covariates",
             "Correlations and least-squares lines. The p-values are uncorrected.",

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import matplotlib
@@ -22,17 +23,18 @@ from interictal_training.evaluation import (
     find_target,
     training_set,
 )
-from interictal_training.extraction import Extraction, Progress, extract, make_extractor
+from interictal_training.measuring.extraction import Extraction, extract, make_extractor
+from interictal_training.measuring.workers import Workers
 from interictal_training.methods import TRAINERS
-from interictal_training.methods.base import Fitted
-from interictal_training.preparation import prepare
+from interictal_training.methods.base import Fitted, Population
+from interictal_training.preparation import population_entries, prepare
 from interictal_training.study import comparisons, figures, page
 from interictal_training.study.page import Section, Table
 from interictal_training.study.plan import Plan, check_groups, make_plan
 from interictal_training.study.subjects import BLINKS, DURATION, Study, finite_mean, number
 
 
-def run_study(config: Config, cohort: Path, out: Path, progress: Progress = iter) -> Extraction:
+def run_study(config: Config, cohort: Path, out: Path, workers: Workers = Workers()) -> Extraction:
     """Write the study, and return what was measured, with the page's warnings."""
     method, trainer = METHODS[config.method], TRAINERS[config.method]
     config, entries, notes = prepare(config, cohort, trainer.needs_healthy)
@@ -40,13 +42,15 @@ def run_study(config: Config, cohort: Path, out: Path, progress: Progress = iter
     page.check_destination(out)
     if config.evaluation.target:
         find_target(config, entries)
-    extraction = extract(make_extractor(config), entries, progress, {"study"}).noting(notes)
+    extraction = extract(
+        make_extractor(config), entries + population_entries(config), workers, "study"
+    ).noting(notes)
     samples = extraction.samples
     with extraction.explaining():
         for column in plan.by:
             check_groups(column, [sample.entry for sample in samples])
         target = _target(config, plan, samples)
-        fitted = trainer.fit(config.settings, training_set(samples, target))
+        fitted = trainer.fit(config.settings, training_set(samples, target, extraction.population))
 
     names, headline = method.variants(config.settings, classified=bool(fitted.cutoffs))
     order = sorted(range(len(names)), key=lambda index: names[index] != headline)
@@ -58,11 +62,13 @@ def run_study(config: Config, cohort: Path, out: Path, progress: Progress = iter
         score_name = f"probability of {target.positive[:20]}"
         meaning = "Each subject's probability is from a classifier that was fitted without them."
     study = Study(config, samples, scores, measures, score_name, plan.by[0], classes)
+    if target:
+        study = replace(study, cross_validate=partial(_auc, config, target, extraction.population))
     with matplotlib.rc_context(figures.STYLE):
         sections = [
             _cohort_section(study, plan, extraction),
             *(comparisons.group_section(study, column) for column in plan.by),
-            *([_validation_section(study, plan, target)] if target else []),
+            *([_validation_section(study, plan, target, extraction.population)] if target else []),
             *trainer.study(study, fitted),
             comparisons.covariate_section(study, plan.covariates, plan.log_covariates),
             *([comparisons.trend_section(study, plan.time)] if plan.time else []),
@@ -88,6 +94,14 @@ def _target(config: Config, plan: Plan, samples: list[Sample]) -> Target | None:
         check_classes(target, samples)
         return target
     return None
+
+
+def _auc(
+    config: Config, target: Target, population: Population | None, samples: list[Sample]
+) -> tuple[float, float, float]:
+    once = replace(config, evaluation=replace(config.evaluation, repeats=1))
+    found = evaluate(once, target, samples, population)
+    return found.variants[found.variant].auc, *found.variants[found.variant].auc_ci95
 
 
 def _scores(config: Config, fitted: Fitted, sample: Sample) -> Floats:
@@ -139,12 +153,14 @@ def _cohort_section(study: Study, plan: Plan, extraction: Extraction) -> Section
     return section
 
 
-def _validation_section(study: Study, plan: Plan, target: Target) -> Section:
+def _validation_section(
+    study: Study, plan: Plan, target: Target, population: Population | None
+) -> Section:
     config = study.config
     repeats = config.evaluation.repeats or max(1, TRAINERS[config.method].repeats // 2)
     quick = replace(config, evaluation=replace(config.evaluation, repeats=repeats))
     try:
-        result = evaluate(quick, target, study.samples)
+        result = evaluate(quick, target, study.samples, population)
     except InterictalError as error:
         return Section("Cross-validation", [f"Not possible: {error}."])
     evaluation, rows = result.to_dict(), []

@@ -1,7 +1,7 @@
 """A measured cohort, arranged so that each subject counts once."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,6 +42,9 @@ class Study:
     score_name: str
     label: str
     classes: tuple[str, ...]
+    cross_validate: Callable[[list[Sample]], tuple[float, float, float]] | None = (
+        None  # AUC, limits
+    )
 
     def values(self, column: str) -> list[str]:
         """Each sample's cell. Duration and blink rate are measured, not read."""

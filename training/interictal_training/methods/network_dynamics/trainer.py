@@ -69,6 +69,7 @@ class NetworkDynamicsTrainer:
     patients_score: Literal["low", "high", "either"] = "high"
     layouts = _LAYOUTS
     needs_healthy = False
+    uses_population = False
     folds, repeats = 5, 3
     searched: tuple[str, ...] = ()
 

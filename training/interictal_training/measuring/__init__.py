@@ -1,0 +1,1 @@
+"""Measuring many recordings: in parallel, through a cache, here or on a cluster."""

@@ -1,0 +1,94 @@
+"""Measurements on disk, keyed by a recording's content, the settings and the code.
+
+An entry holds features, and no name, label or path. It is an ``.npz`` without pickles, behind its
+own SHA-256.
+"""
+
+import hashlib
+import io
+import json
+import os
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import interictal
+from interictal import atomic
+from interictal.errors import InterictalError
+from interictal.frontend.frontend import CHUNK_SAMPLES
+from interictal.measurement import Measurement
+from interictal.recording import Recording
+from interictal_training.cohort import Entry
+from interictal_training.cohort.sample import Sample
+
+_MEASUREMENTS = ("measurement", "detected", "opened")
+_ARRAYS = ("features", "onsets_s", "live", "faults")
+
+
+def default_folder() -> Path:
+    if chosen := os.environ.get("INTERICTAL_CACHE"):
+        return Path(chosen)
+    variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME"
+    return Path(os.environ.get(variable) or os.path.expanduser("~/.cache"), "interictal")  # noqa: PTH111
+
+
+def path_of(folder: Path, recording: Recording, recipe: bytes) -> Path:
+    """The key is what was read, so it covers companion files and sidecars, whatever the format."""
+    marks = [(m.onset_s, m.duration_s, m.kind, m.ends) for m in recording.annotations if m.kind]
+    digest = hashlib.sha256(_code() + recipe)
+    digest.update(repr((recording.channels, recording.runs, marks)).encode())
+    eeg = [index for index, link in enumerate(recording.wiring.links) if link]
+    for rate in sorted({recording.channels[index].sfreq for index in eeg}):
+        channels = [index for index in eeg if recording.channels[index].sfreq == rate]
+        samples, step = round(recording.duration_s * rate), max(1, CHUNK_SAMPLES // len(channels))
+        for start in range(0, samples, step):
+            digest.update(recording.read_uv(channels, start, min(start + step, samples)).tobytes())
+    key = digest.hexdigest()
+    return folder / key[:2] / f"{key[2:]}.features"
+
+
+def load(path: Path, entry: Entry) -> Sample | None:
+    """None if the entry is absent or damaged."""
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    if hashlib.sha256(content[32:]).digest() != content[:32]:
+        return None
+    with np.load(io.BytesIO(content[32:]), allow_pickle=False) as arrays:
+        values = json.loads(arrays["values"].item())
+        for name in values.keys() & _MEASUREMENTS:
+            own = {part: arrays[f"{name}.{part}"] for part in _ARRAYS} | values[name]
+            values[name] = Measurement(**own | {"warnings": tuple(own["warnings"])})
+        return Sample(entry, sketch=arrays["sketch"], **values)
+
+
+def store(path: Path, sample: Sample) -> None:
+    """A cache that cannot be written costs time, and is no reason to stop."""
+    values: dict[str, Any] = {
+        "duration_s": sample.duration_s,
+        "blinks_per_min": sample.blinks_per_min,
+    }
+    arrays: dict[str, Any] = {"sketch": sample.sketch}
+    for name in _MEASUREMENTS:
+        if own := getattr(sample, name):
+            values[name] = {"origin": own.origin, "warnings": own.warnings, "notes": own.notes}
+            arrays |= {f"{name}.{part}": getattr(own, part) for part in _ARRAYS}
+    content = io.BytesIO()
+    np.savez(content, values=json.dumps(values), **arrays)
+    with suppress(OSError, InterictalError):
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        atomic.write_file(path, hashlib.sha256(content.getvalue()).digest() + content.getvalue())
+
+
+@cache
+def _code() -> bytes:
+    """A digest of the source that measures, so that no change to it can leave stale entries."""
+    here = Path(__file__).parent
+    sources = [*Path(interictal.__file__).parent.rglob("*.py"), *here.glob("*.py")]
+    sources.append(here.parent / "cohort" / "sketch.py")
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).digest()

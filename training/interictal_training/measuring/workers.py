@@ -1,0 +1,67 @@
+"""Where recordings are measured: in this process, on its cores with joblib, or on Dask."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+import joblib
+
+from interictal.errors import InterictalError, one_line
+from interictal.extras import require
+from interictal_training.cohort import Entry
+from interictal_training.cohort.sample import Sample
+from interictal_training.measuring.job import Job
+
+_FEWEST_FOR_PROCESSES = 16  # starting them takes about as long as measuring so many
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`jobs` of None is every core. `progress` goes through the entries as results arrive."""
+
+    jobs: int | None = 1
+    cache: Path | None = None
+    scheduler: str | None = None
+    progress: Callable[[Sequence[Entry]], Iterable[Entry]] = iter
+
+    def run(self, job: Job, entries: Sequence[Entry]) -> Iterator[tuple[Entry, Sample | str]]:
+        """Each entry with its result, in order."""
+        shown = self.progress(entries)
+        results = (
+            _on_dask(job, entries, self.scheduler) if self.scheduler else self._here(job, entries)
+        )
+        return zip(shown, results, strict=True)
+
+    def _here(self, job: Job, entries: Sequence[Entry]) -> Iterator[Sample | str]:
+        jobs = self.jobs or (-1 if len(entries) >= _FEWEST_FOR_PROCESSES else 1)
+        try:
+            with joblib.parallel_config("loky", inner_max_num_threads=1):
+                yield from joblib.Parallel(jobs, return_as="generator")(
+                    map(joblib.delayed(job), entries)
+                )
+        except BrokenExecutor as error:
+            raise InterictalError(
+                "a worker process died, perhaps for lack of memory; run again to resume, or "
+                "with fewer --jobs"
+            ) from error
+
+
+def _on_dask(job: Job, entries: Sequence[Entry], address: str) -> Iterator[Sample | str]:
+    """The scheduler gives a dead worker's recordings to the others."""
+    distributed = require("distributed", "cluster", "--scheduler")
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InterictalError(
+            f"cannot reach a Dask scheduler at {address}: {one_line(error)}"
+        ) from error
+    with client:
+        futures = client.map(job, entries, pure=False)[::-1]
+        while futures:
+            try:
+                yield futures.pop().result()
+            except distributed.KilledWorker:
+                yield "it stopped every worker that tried it"
+            except (distributed.CancelledError, OSError, ImportError) as error:
+                raise InterictalError(f"the Dask cluster failed: {one_line(error)}") from error

@@ -1,0 +1,1 @@
+"""Tensor factors: its graphs, priors, decompositions, and its part of a study."""

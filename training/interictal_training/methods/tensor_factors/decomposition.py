@@ -1,0 +1,75 @@
+"""Non-negative CP decompositions of the population's tensors, by tensorly's HALS.
+
+A tensor here is ``(frequencies, channels or pairs, recordings)``. The paper calls the frequency
+factors B in one section and C in another; here they have names.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from tensorly.cp_tensor import CPTensor
+from tensorly.decomposition import non_negative_parafac_hals
+
+from interictal.graph import Arrays
+from interictal.recording.source import Floats
+
+_WARM_UP = 10
+_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Factors:
+    """Columns are factors. `spectra` and `spatial` have unit length, and `limits` scale to 0..1."""
+
+    spectra: Floats
+    spatial: Floats
+    loadings: Floats
+    limits: tuple[float, float]
+
+
+def decompose(tensor: Floats, spectra: Floats, iterations: int, frozen: bool) -> Factors:
+    """Scale `tensor` in place, with NaN filled by the population's mean, and decompose it.
+
+    The frequency factors start from `spectra`. They stay so if `frozen`. Otherwise they are
+    released once the other modes fit them, and end in the order of the priors that they resemble.
+    """
+    for plane in tensor:  # one frequency at a time, to keep the temporaries small
+        if (missing := np.isnan(plane)).any():
+            usual = np.nansum(plane, axis=1) / np.maximum((~missing).sum(axis=1), 1)
+            usual[missing.all(axis=1)] = np.nanmean(plane)
+            np.copyto(plane, usual[:, None], where=missing)
+    limits = float(tensor.min()), float(max(tensor.max(), tensor.min() + 1e-6))
+    tensor -= limits[0]
+    tensor /= limits[1] - limits[0]
+
+    rank, start = spectra.shape[1], _unit(spectra)
+    factors = [start.copy(), *(np.full((size, rank), size**-0.5) for size in tensor.shape[1:])]
+    factors[2] *= np.linalg.norm(tensor) / rank
+    stages = [([0], iterations)] if frozen else [([0], _WARM_UP), ([], iterations)]
+    for fixed, steps in stages:
+        initial = CPTensor((np.ones(rank), factors))
+        factors = non_negative_parafac_hals(
+            tensor, rank, n_iter_max=steps, init=initial, tol=_TOLERANCE, fixed_modes=fixed
+        ).factors
+    found, spatial, loadings = factors
+    loadings = loadings * np.linalg.norm(found, axis=0) * np.linalg.norm(spatial, axis=0)
+    order = np.arange(rank)
+    if not frozen:
+        order = linear_sum_assignment(start.T @ _unit(found), maximize=True)[1]
+    return Factors(_unit(found)[:, order], _unit(spatial)[:, order], loadings[:, order], limits)
+
+
+def tables(power: Factors, connectivity: Factors) -> Arrays:
+    """What the head needs to project one recording on its own."""
+    found = {"frequency_factors": power.spectra}
+    for name, factors in (("power", power), ("connectivity", connectivity)):
+        patterns = (factors.spatial[:, None] * factors.spectra).reshape(-1, power.spectra.shape[1])
+        found[f"{name}_range"] = np.array(factors.limits)
+        found[f"{name}_factors"] = factors.spatial
+        found[f"{name}_inverse"] = np.linalg.pinv(patterns, rcond=1e-4).astype(float)
+    return {name: table.astype(np.float32) for name, table in found.items()}
+
+
+def _unit(columns: Floats) -> Floats:
+    return columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-12)

@@ -1,0 +1,121 @@
+"""The figures of Wagh et al.: the gallery of factors, and the two bootstraps of epochs."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+
+from interictal.errors import InterictalError
+from interictal.measurement import Measurement
+from interictal.methods.tensor_factors import FACTORS
+from interictal.recording.positions import position
+from interictal.recording.source import Floats
+from interictal_training.cohort.sample import Sample
+from interictal_training.methods.tensor_factors.fit import Loadings
+from interictal_training.methods.tensor_factors.graphs import pairs
+from interictal_training.study import figures
+from interictal_training.study.page import Picture, Section, Table
+from interictal_training.study.subjects import Study
+
+_STRONGEST_LINKS = 12
+_HALF, _DRAWS = 3, 3
+
+
+def gallery(study: Study, fitted: Loadings) -> Section:
+    settings, (power, connectivity) = study.config.settings, fitted.factors
+    channels, hz = settings.signal.channels, np.arange(1, settings.method.top_hz + 1)
+    figure, axes = figures.panels(4 * len(FACTORS), 4, (2.5, 1.9))
+    for index, name in enumerate(FACTORS):
+        spectrum, scalp, links, histogram = axes[4 * index : 4 * index + 4]
+        spectrum.plot(hz, power.spectra[:, index], color="black")
+        spectrum.set_ylabel(
+            name if name in settings.method.physiological else f"{name}\n(not used)"
+        )
+        figures.scalp_map(
+            scalp, channels, power.spatial[:, index], (0, power.spatial[:, index].max() or 1)
+        )
+        _links(links, channels, connectivity.spatial[:, index])
+        for number, (label, factors) in enumerate(
+            (("power", power), ("connectivity", connectivity))
+        ):
+            histogram.hist(
+                factors.loadings[:, index], 15, histtype="step", label=label, **figures.line(number)
+            )
+    for panel, title in zip(
+        axes, ("spectrum", "power", "strongest connections", "loadings"), strict=False
+    ):
+        panel.set_title(title)
+    axes[3].legend(fontsize=7)
+    axes[-4].set_xlabel("Hz")
+    caption = "Each factor in the population. Darker is stronger. Nose up, left on the left."
+    rows = [
+        {"hz": int(f), **dict(zip(FACTORS, row.tolist(), strict=True))}
+        for f, row in zip(hz, power.spectra, strict=True)
+    ]
+    parts = (
+        Picture("factors", caption, figure),
+        Table("frequency factors", "The spectra.", rows, hidden=True),
+    )
+    return Section("Factor gallery", [*parts])
+
+
+def _links(axes: Axes, channels: Sequence[str], weights: Floats) -> None:
+    places, (first, second) = np.array([position(name) for name in channels]), pairs(len(channels))
+    axes.add_patch(Circle((0, 0), 1.14, fill=False))
+    for link in np.argsort(weights)[-_STRONGEST_LINKS:]:
+        ends = places[[first[link], second[link]]]
+        axes.plot(
+            *ends.T,
+            color=figures.line(0)["color"],
+            linewidth=2 * weights[link] / (weights.max() or 1),
+        )
+    axes.plot(*places.T, "k.", markersize=3)
+    axes.set(xlim=(-1.2, 1.2), ylim=(-1.2, 1.2), aspect="equal")
+    axes.set_axis_off()
+
+
+def epoch_bootstraps(
+    study: Study, cross_validate: Callable[[list[Sample]], tuple[float, float, float]]
+) -> Section:
+    """The paper's Figure 8: does it matter which of a recording's epochs are used?"""
+    rng = np.random.default_rng(study.config.evaluation.seed)
+    full = [sample for sample in study.samples if len(sample.measurement.features) == 2 * _HALF]
+
+    def keeping(samples: Sequence[Sample], choose: Callable[[int], Sequence[int]]) -> list[Sample]:
+        def part(whole: Measurement) -> Measurement:
+            rows = sorted(choose(len(whole.features)))
+            return replace(whole, features=whole.features[rows], onsets_s=whole.onsets_s[rows])
+
+        return [replace(sample, measurement=part(sample.measurement)) for sample in samples]
+
+    trials = {
+        "all epochs": list(study.samples),
+        "A: first three of six": keeping(full, lambda _: range(_HALF)),
+        "A: last three of six": keeping(full, lambda n: range(_HALF, n)),
+    }
+    for draw in range(1, _DRAWS + 1):
+        trials[f"B: three at random, draw {draw}"] = keeping(
+            study.samples, lambda n: rng.permutation(n)[:_HALF].tolist()
+        )
+    section, rows = Section("Which epochs are used"), []
+    for name, samples in trials.items():
+        try:
+            auc, low, high = cross_validate(samples)
+        except InterictalError as error:
+            section.parts.append(f"{name} is not possible: {error}.")
+        else:
+            rows.append(
+                {"level": name, "recordings": len(samples), "mean": auc, "low": low, "high": high}
+            )
+    if rows:
+        figure, (axes,) = figures.panels(1, 1, (6, 1 + 0.4 * len(rows)))
+        figures.intervals(axes, rows)
+        axes.set_xlabel("cross-validated AUC, with its 95% interval")
+        caption = "A takes half of each recording with six epochs. B draws three from everyone."
+        section.parts += [
+            Picture("epoch bootstraps", caption, figure),
+            Table("epoch bootstraps", "The AUCs.", rows),
+        ]
+    return section

@@ -1,0 +1,43 @@
+"""Tensor factors, as training sees it."""
+
+from typing import Literal, cast
+
+from interictal.methods.tensor_factors import LOADINGS, TensorFactors
+from interictal.recording.electrodes import CORE, EPOC
+from interictal.settings import Settings
+from interictal_training.classifier.study import weights_section
+from interictal_training.methods.base import Fitted, Layouts, TrainingSet
+from interictal_training.methods.tensor_factors.fit import Loadings
+from interictal_training.methods.tensor_factors.graphs import feature_graph
+from interictal_training.methods.tensor_factors.study import epoch_bootstraps, gallery
+from interictal_training.study.page import Section
+from interictal_training.study.subjects import Study
+
+_LAYOUTS: Layouts = {"epoc": {"signal": {"channels": EPOC}}, "core": {"signal": {"channels": CORE}}}
+
+
+class TensorFactorsTrainer:
+    name = TensorFactors.name
+    paper = "Wagh et al."
+    limits: tuple[str, ...] = (
+        "The paper's factors came from 6,242 recordings; those of a few dozen are unsettled.",
+        "The reference people's loadings are on factors that they helped to fit.",
+        "Loadings of power follow the amplifier, and wPLI is higher when there are fewer epochs.",
+    )
+    patients_score: Literal["low", "high", "either"] = "high"
+    layouts = _LAYOUTS
+    needs_healthy = False
+    uses_population = True
+    folds, repeats = 10, 2
+    searched: tuple[str, ...] = ()
+
+    def feature_graph(self, settings: Settings) -> bytes:
+        return feature_graph(settings)
+
+    def fit(self, settings: Settings, data: TrainingSet) -> Fitted:
+        return Loadings(settings, data)
+
+    def study(self, study: Study, fitted: Fitted) -> list[Section]:
+        model = cast(Loadings, fitted)
+        bootstraps = [epoch_bootstraps(study, study.cross_validate)] if study.cross_validate else []
+        return [gallery(study, model), *weights_section(model, LOADINGS), *bootstraps]
