@@ -15,7 +15,7 @@ demo: $(BASE)/installed
 	@$(BASE)/bin/interictal demo
 
 test: $(DEV)/installed
-	$(DEV)/bin/pytest --numprocesses auto --maxprocesses 4
+	$(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 lint: $(DEV)/installed
 	$(DEV)/bin/ruff check .
@@ -36,10 +36,13 @@ models: $(DEV)/installed
 	$(call train,network-dynamics,epoc,guinea-bissau)
 	$(call train,tensor-factors,1020,healthy-1020)
 	$(call train,tensor-factors,epoc,guinea-bissau)
+	$(call train,coherence-seizure,1020,siena)
 	$(DEV)/bin/python -m interictal_training.demo $(MODELS)/demo.edf
 
 bench: $(DEV)/installed
 	$(DEV)/bin/python tests/benchmarks/speed.py
+	$(DEV)/bin/python tests/benchmarks/live.py
+	$(DEV)/bin/python tests/benchmarks/scale.py
 
 $(BASE)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(BASE)

@@ -13,9 +13,9 @@ from interictal import atomic
 from interictal.bundle.manifest import read_manifest
 from interictal.bundle.shipped import shipped
 from interictal.errors import BundleError, InterictalError, UsageError, listed
+from interictal.methods import METHODS
 from interictal.model import Model, load_model
 from interictal.readers import ReadOptions, find_recordings, is_recording
-from interictal.recording import Recording
 from interictal.result import Result
 from interictal.settings import Segments, SignalSettings
 
@@ -65,31 +65,37 @@ class Outcome:
 class Panel:
     """The models named, or if none are, each shipped model that a recording has electrodes for."""
 
-    def __init__(self, names: Sequence[str]) -> None:
+    def __init__(self, names: Sequence[str], detectors: bool = False) -> None:
         self._named = [load_model(name) for name in dict.fromkeys(names)]
+        if wrong := [m.name for m in self._named if m.method not in METHODS and not detectors]:
+            raise UsageError(f"{wrong[0]} detects seizures, and gives no score; use detect")
         self._loaded: dict[str, Model] = {}
         self._montages: dict[str, SignalSettings] = {}
         for name, folder in shipped().items():
             try:
-                self._montages[name] = read_manifest(folder).settings.signal
+                manifest = read_manifest(folder)
+                if detectors or manifest.method in METHODS:
+                    self._montages[name] = manifest.settings.signal
             except BundleError as error:
                 if not names:
                     raise BundleError(f"the model {folder} is refused: {error}") from error
+
+    def models_for(self, electrodes: Sequence[str]) -> list[Model]:
+        return self._named or [
+            *map(self._load, self._fitting(electrodes) or self._nearest(electrodes))
+        ]
 
     def score(self, path: str, options: ReadOptions, segments: Segments | None) -> Outcome:
         try:
             if Path(path).is_dir():
                 raise InterictalError("this folder holds no recordings")
             recording = options.read(path)
-            has = set(recording.electrodes)
-            fitting = [name for name, s in self._montages.items() if set(s.electrodes) <= has]
-            models = self._named or [
-                self._load(name) for name in fitting or self._nearest(recording)
-            ]
+            models = self.models_for(recording.electrodes)
             results = [model.score(recording, segments) for model in models]
         except (InterictalError, OSError) as error:
             refused = [Result(m.name, m.method, "refused", str(error)) for m in self._named]
             return Outcome(path, tuple(refused or [Result(None, None, "refused", str(error))]))
+        has, fitting = set(recording.electrodes), self._fitting(recording.electrodes)
         for index, (model, result) in enumerate(zip(models, results, strict=True)):
             others = [name for name in fitting if name.startswith(f"{model.method}-")] or fitting
             if others and not set(model.electrodes) <= has:
@@ -97,11 +103,12 @@ class Panel:
                 results[index] = replace(result, reason=f"{result.reason}. {hint}")
         return Outcome(path, tuple(results), recording.started)
 
-    def _nearest(self, recording: Recording) -> list[str]:
+    def _fitting(self, electrodes: Sequence[str]) -> list[str]:
+        return [name for name, s in self._montages.items() if {*s.electrodes} <= {*electrodes}]
+
+    def _nearest(self, electrodes: Sequence[str]) -> list[str]:
         """The model that finds most of its electrodes, so that its refusal names the rest."""
-        found = {
-            n: len({*s.electrodes} & {*recording.electrodes}) for n, s in self._montages.items()
-        }
+        found = {n: len({*s.electrodes} & {*electrodes}) for n, s in self._montages.items()}
         if not found:
             raise BundleError("no models are installed; reinstall Interictal, or pass --model")
         return [max(found, key=found.__getitem__)]
@@ -127,7 +134,7 @@ def check_destination(path: Path, inputs: Iterable[str]) -> None:
     if path.is_file() and (
         is_recording(path) or any(Path(name).exists() and path.samefile(name) for name in inputs)
     ):
-        raise UsageError(f"--csv would overwrite the recording {path}")
+        raise UsageError(f"that would overwrite the recording {path}")
 
 
 def write_csv(path: Path, outcomes: Iterable[Outcome]) -> None:

@@ -8,9 +8,11 @@ from typing import get_args
 
 from interictal.bundle.load import open_bundle
 from interictal.bundle.shipped import locate
+from interictal.detection.detector import Detection, detect
 from interictal.errors import MissingExtraError, RefusalError, UsageError
 from interictal.recording import Recording
 from interictal.result import Result
+from interictal.scoring import Scorer
 from interictal.settings import Segments
 from interictal.stream import Stream
 
@@ -33,6 +35,8 @@ class Model:
         """
         if not isinstance(recording, Recording):
             raise UsageError(f"score needs a Recording, not {type(recording).__name__}")
+        if not isinstance(self._scorer, Scorer):
+            raise UsageError(f"{self.name} detects seizures, and gives no score; use detect")
         if segments not in (None, *get_args(Segments)):
             raise UsageError(f"segments must be auto, annotated or all, not {segments!r}")
         try:
@@ -43,10 +47,21 @@ class Model:
             result = self._scorer.refusal(f"must be scored as it was trained, and {error}")
         return replace(result, warnings=recording.warnings + result.warnings)
 
+    def detect(self, recording: Recording) -> Detection:
+        """Look for seizures. A recording that the model cannot judge at all raises an error."""
+        if not isinstance(recording, Recording):
+            raise UsageError(f"detect needs a Recording, not {type(recording).__name__}")
+        if isinstance(self._scorer, Scorer):
+            raise UsageError(f"{self.name} scores the background, and detects nothing; use score")
+        try:
+            return detect(self._scorer, recording)
+        except RefusalError as error:
+            raise RefusalError(f"{self.name} {error}") from None
+
     def stream(
         self, sfreq: float, channels: Sequence[str], unit: str = "uV", *, rolling_s: float = 60.0
     ) -> Stream:
-        """Start scoring live samples. Each event covers the latest `rolling_s` seconds."""
+        """Start on live samples. A background model scores the latest `rolling_s` seconds."""
         return Stream(self._scorer, sfreq, channels, unit, rolling_s)
 
     def __repr__(self) -> str:

@@ -29,15 +29,21 @@ def run_head(head: Graph, tables: Arrays, features: NDArray[np.float32], live: F
 
 
 @dataclass(frozen=True)
-class Scorer:
+class Parts:
     """Everything that a loaded bundle computes with."""
 
     name: str
-    method: Method
     extractor: Extractor
     head: Graph
     tables: Arrays
     trained_on: str
+
+
+@dataclass(frozen=True)
+class Scorer(Parts):
+    """The parts of a background model."""
+
+    method: Method
     classes: verdict.Classes | None
 
     def result(self, measurement: Measurement) -> Result:

@@ -1,4 +1,4 @@
-"""Whole-process time and memory of `interictal score`, as ratios to peers in the same run.
+"""Whole-process time and memory of the command, as ratios to peers in the same run.
 
 Run it with `make bench`, on Linux. It prints a table, and exits with 1 if a target is missed.
 """
@@ -12,8 +12,8 @@ import time
 from pathlib import Path
 
 RUNS = 7
-SCORE = [str(Path(sys.executable).with_name("interictal")), "score", "--json"]
-SCORE += ["--model", "alpha-normality-1020"]
+COMMAND = str(Path(sys.executable).with_name("interictal"))
+SCORE = [COMMAND, "score", "--json", "--model", "alpha-normality-1020"]
 PEER = [sys.executable, str(Path(__file__).with_name("peer_alpha.py"))]
 FLOOR = [sys.executable, "-c", "import numpy, onnxruntime, typer"]
 ENVIRONMENT = {**os.environ, "ORT_DISABLE_TELEMETRY": "1"}
@@ -21,7 +21,7 @@ ENVIRONMENT.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its
 
 
 def write_recordings(folder):
-    """Simulated, 19 channels at 256 Hz: 20 minutes, and the same repeated for 24 hours."""
+    """Simulated, 19 channels at 256 Hz: 20 minutes, and the same repeated for 1 and 24 hours."""
     import edfio
     import numpy as np
 
@@ -29,7 +29,7 @@ def write_recordings(folder):
 
     simulated = simulate(0, 1200, 256)
     short = edfio.read_edf(simulated.edf())
-    for name, repeats in (("20min", 1), ("24h", 72)):
+    for name, repeats in (("20min", 1), ("1h", 3), ("24h", 72)):
         signals = [
             edfio.EdfSignal.from_digital(
                 np.tile(signal.digital, repeats),
@@ -57,8 +57,8 @@ def run(command):
 
 
 def measure(commands, runs):
-    """Medians over rounds in which the commands take turns, after one round to warm up."""
-    rounds = [[run(command) for command in commands.values()] for _ in range(runs + 1)][1:]
+    """Medians over rounds in which the commands take turns, after one to warm up if short."""
+    rounds = [[run(c) for c in commands.values()] for _ in range(runs + (runs > 1))][-runs:]
     return {
         name: [statistics.median(values) for values in zip(*own, strict=True)]
         for name, own in zip(commands, zip(*rounds, strict=True), strict=True)
@@ -72,11 +72,37 @@ def main(folder):
     short = {f"20 min, {kind}": [*SCORE, folder / f"20min{end}.edf"] for kind, end in kinds.items()}
     long = {f"24 h, {kind}": [*SCORE, folder / f"24h{end}.edf"] for kind, end in kinds.items()}
     found = measure({"floor": FLOOR, "MNE script": [*PEER, folder / "20min.edf"], **short}, RUNS)
-    found |= measure(long, 1)
+    others = {
+        "network-dynamics, 20 min": [*SCORE[:-1], "network-dynamics-1020", folder / "20min.edf"],
+        "every model, 20 min": [*SCORE[:-2], folder / "20min.edf"],
+        "coherence script, 1 h": [
+            PEER[0],
+            PEER[1].replace("peer_alpha", "peer_coherence"),
+            folder / "1h.edf",
+        ],
+        "detect, 1 h": [COMMAND, "detect", "--json", folder / "1h.edf"],
+    }
+    found |= measure(others, 3) | measure(
+        {**long, "every model, 24 h": [*SCORE[:-2], folder / "24h.edf"]}, 1
+    )
+    network = [sys.executable, Path(__file__).with_name("network_speed.py")]
+    graph_s, loop_s = map(float, subprocess.check_output(network, env=ENVIRONMENT).split())
     for name, (seconds, megabytes) in found.items():
-        print(f"{name:24}{seconds:8.2f} s{megabytes:8.0f} MB")
+        print(f"{name:28}{seconds:8.2f} s{megabytes:8.0f} MB")
 
-    checks = []
+    (detect_s, detect_mb), every = found["detect, 1 h"], found["every model, 20 min"]
+    checks = [
+        ("network features: speed over a loop's", loop_s / graph_s, ">=", 10),
+        ("network-dynamics: MB for 20 min", found["network-dynamics, 20 min"][1], "<=", 150),
+        ("detect: speed over the script's", found["coherence script, 1 h"][0] / detect_s, ">=", 4),
+        ("detect: MB for 1 h", detect_mb, "<=", 150),
+        (
+            "every model: memory of 24 h over 20 min",
+            found["every model, 24 h"][1] / every[1],
+            "<=",
+            1.3,
+        ),
+    ]
     for kind in kinds:
         (seconds, megabytes), (day_s, day_mb) = found[f"20 min, {kind}"], found[f"24 h, {kind}"]
         checks += [

@@ -10,13 +10,27 @@ import interictal
 from interictal.bundle.manifest import read_manifest
 from interictal.bundle.shipped import shipped
 from interictal_training.config import read_config
+from interictal_training.detection import workflows as detection
 from interictal_training.workflows import train
 
 RECIPES = Path(__file__).parents[2] / "recipes"
 COHORTS = {"1020": "healthy-1020", "epoc": "guinea-bissau"}
 
 
-@pytest.mark.parametrize("name", shipped())
+def test_the_detector_is_what_its_recipe_makes(data, tmp_path):
+    name = "coherence-seizure-1020"
+    config = read_config("coherence-seizure", RECIPES / f"{name}.toml")
+    made, kept = (
+        detection.train(config, data / "siena", tmp_path)[0],
+        read_manifest(shipped()[name]),
+    )
+    assert made.settings == kept.settings
+    # Selection is discrete, so rounding on another processor may move these a little.
+    assert made.validation["window_auc"] == pytest.approx(kept.validation["window_auc"], abs=0.02)
+    assert made.validation["found"] == pytest.approx(kept.validation["found"], abs=2)
+
+
+@pytest.mark.parametrize("name", [name for name in shipped() if "seizure" not in name])
 def test_each_bundle_is_what_its_recipe_makes(data, tmp_path, name):
     method, layout = name.rsplit("-", 1)
     config = read_config(method, RECIPES / f"{name}.toml")

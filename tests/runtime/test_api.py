@@ -85,7 +85,7 @@ def test_a_stream_in_any_chunks_gives_the_result_of_the_file(model, eeg, cuts):
     events = [
         event for chunk in np.split(eeg.uv, sorted(cuts), axis=1) for event in stream.push(chunk)
     ]
-    assert len(events) == 5
+    assert [event.kind for event in events] == ["score"] * 5
     events += stream.finish()
     assert [event.result.status for event in events] == ["refused"] * 2 + ["ok"] * 4
     assert events[-1].result == model.score(eeg.recording(), "all")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from interictal.cli.commands import Json, app
-from interictal.cli.console import columns, complain, paragraphs, progress, show, show_json
+from interictal.cli.console import complain, progress, show, show_json
 from interictal.extras import require
 
 if TYPE_CHECKING:
@@ -42,6 +42,14 @@ def _workers(jobs: int | None, cache: bool, scheduler: str | None) -> "Workers":
     return Workers(jobs, folder, scheduler, partial(progress, description="Measuring"))
 
 
+def _side(method: str, command: str) -> Any:
+    """The module that has `train`, `figures` and `describe` for this kind of method."""
+    from interictal.methods import DETECTORS
+
+    package = "interictal_training.detection" if method in DETECTORS else "interictal_training"
+    return require(f"{package}.workflows", "train", command)
+
+
 def _config(method: str, path: Path | None, population: str | None) -> "Config":
     from interictal_training.config import read_config
 
@@ -67,18 +75,15 @@ def train(
     scheduler: Scheduler = None,
 ) -> None:
     """Fit a method on a cohort and export a bundle. Needs interictal[train]."""
-    require("interictal_training.workflows", "train", "train")
-    from interictal_training import workflows
-
-    settings = _config(method, config, population)
-    manifest, extraction = workflows.train(settings, cohort, out, _workers(jobs, cache, scheduler))
+    side, settings = _side(method, "train"), _config(method, config, population)
+    manifest, extraction = side.train(settings, cohort, out, _workers(jobs, cache, scheduler))
     _report(extraction)
-    people, windows = manifest.provenance.people, manifest.provenance.windows
-    show([f"Wrote {out}, from {windows} windows of {people} healthy people."])
-    if manifest.provenance.findings:
-        show(manifest.provenance.findings)
+    origin = manifest.provenance
+    show(
+        [f"Wrote {out}, from {origin.windows} windows of {origin.people} people.", *origin.findings]
+    )
     if manifest.validation:
-        show(["", *_figures(manifest.validation, settings.card.caution)])
+        show(["", *side.describe(manifest.validation, settings.card.caution)])
 
 
 @app.command("evaluate")
@@ -99,27 +104,20 @@ def evaluate(
     scheduler: Scheduler = None,
 ) -> None:
     """Cross-validate a method on a cohort, subject-wise. Needs interictal[train]."""
-    require("interictal_training.workflows", "train", "evaluate")
-    from interictal_training import workflows
-
-    settings = _config(method, config, population)
+    side, settings = _side(method, "evaluate"), _config(method, config, population)
     if target or positive:
         chosen = target or settings.evaluation.target
         settings = replace(
             settings, evaluation=replace(settings.evaluation, target=chosen, positive=positive)
         )
-    evaluation, extraction = workflows.evaluate_cohort(
-        settings, cohort, _workers(jobs, cache, scheduler)
-    )
+    values, extraction = side.figures(settings, cohort, _workers(jobs, cache, scheduler))
     _report(extraction)
-    values, caution = evaluation.to_dict(), settings.card.caution
     if not as_json:
-        show(_figures(values, caution))
+        show(side.describe(values, settings.card.caution))
         return
     skipped = [{"recording": path, "reason": reason} for path, reason in extraction.skipped]
-    warnings = extraction.warnings + [caution] * bool(caution)
-    headline = values["variants"][evaluation.variant]
-    show_json({"schema": 1, **headline, **values, "skipped": skipped, "warnings": warnings})
+    warnings = extraction.warnings + [settings.card.caution] * bool(settings.card.caution)
+    show_json({"schema": 1, **values, "skipped": skipped, "warnings": warnings})
 
 
 @app.command("study")
@@ -167,11 +165,3 @@ def _report(extraction: "Extraction") -> None:
         complain(f"{path}: skipped: {reason}")
     for warning in extraction.warnings:
         complain(f"warning: {warning}")
-
-
-def _figures(evaluation: dict[str, Any], caution: str) -> list[str]:
-    from interictal_training.card import COLUMNS, figure_rows, probability_notes, protocol
-
-    notes = [*probability_notes(evaluation), ("Protocol", protocol(evaluation))]
-    notes += [("Caution", caution)] * bool(caution)
-    return [*columns([COLUMNS, *figure_rows(evaluation)]), "", *paragraphs(notes, indent="")]

@@ -19,7 +19,6 @@ from interictal.bundle.manifest import Manifest, dump_manifest, sha256
 from interictal.errors import InterictalError
 from interictal.frontend.coefficients import Coefficients
 from interictal.graph import Arrays
-from interictal_training.card import model_card
 from interictal_training.simulate import simulate
 
 _PARTS = (
@@ -44,11 +43,13 @@ def check_destination(folder: Path) -> None:
             )
 
 
-def export(folder: Path, draft: Manifest, features: bytes, head: bytes, tables: Arrays) -> None:
+def export(
+    folder: Path, draft: Manifest, features: bytes, head: bytes, tables: Arrays, card: str
+) -> None:
     """`draft` is the manifest without its list of files."""
     check_destination(folder)
     _check_overflow(draft.front_end)
-    files = {names.FEATURES: features, names.HEAD: head, names.CARD: model_card(draft).encode()}
+    files = {names.FEATURES: features, names.HEAD: head, names.CARD: card.encode()}
     files |= {f"{names.TABLES}{name}.npy": _npy(table) for name, table in tables.items()}
     files |= _self_test(draft, files)
     manifest = replace(draft, files={name: sha256(files[name]) for name in sorted(files)})

@@ -1,5 +1,6 @@
 """Read a cohort, and settle the layout of electrodes that its recordings allow."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -7,6 +8,7 @@ from pathlib import Path
 
 from interictal.errors import InterictalError, SettingsError, UsageError, listed
 from interictal.methods import METHODS
+from interictal.recording.positions import STAND_INS
 from interictal.settings import Settings
 from interictal_training.cohort import Entry, read_cohort
 from interictal_training.config import PAPER_LAYOUT, Config
@@ -55,16 +57,23 @@ def _layout_settings(config: Config, layout: str) -> Settings:
 
 
 def _fitting_layout(config: Config, entries: Sequence[Entry]) -> str:
-    """The first layout whose electrodes most of a few recordings have; else the paper's."""
+    """The first layout that the cohort has electrodes for; else the paper's."""
+    cap, layouts = cap_of(entries), (PAPER_LAYOUT, *TRAINERS[config.method].layouts)
+    fitting = (
+        name for name in layouts if {*_layout_settings(config, name).signal.electrodes} <= cap
+    )
+    return next(fitting, PAPER_LAYOUT)
+
+
+def cap_of(entries: Sequence[Entry]) -> set[str]:
+    """The electrodes that half or more of a few recordings have, or have a stand-in for."""
     caps = []
     for entry in entries[:: -(-len(entries) // _EXAMINED)]:
         with suppress(InterictalError):
-            caps.append(set(entry.options.read(entry.path).electrodes))
-    for layout in (PAPER_LAYOUT, *TRAINERS[config.method].layouts):
-        needed = set(_layout_settings(config, layout).signal.electrodes)
-        if 2 * sum(needed <= cap for cap in caps) >= len(caps):
-            return layout
-    return PAPER_LAYOUT
+            has = set(entry.options.read(entry.path).electrodes)
+            caps.append(has | {name for name, other in STAND_INS.items() if other in has})
+    counts = Counter(name for cap in caps for name in cap)
+    return {name for name, count in counts.items() if 2 * count >= len(caps)}
 
 
 def population_entries(config: Config) -> list[Entry]:
@@ -72,4 +81,5 @@ def population_entries(config: Config) -> list[Entry]:
         return []
     if not TRAINERS[config.method].uses_population:
         raise UsageError(f"{config.method} has no use for a separate population")
-    return read_cohort(Path(config.cohort.population), config.cohort, population=True)
+    entries = read_cohort(Path(config.cohort.population), config.cohort, needs_group=False)
+    return [replace(entry, population=True) for entry in entries]

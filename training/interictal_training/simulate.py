@@ -32,6 +32,15 @@ class Rhythm:
 
 
 @dataclass(frozen=True)
+class Episode:
+    """A time in which some electrodes share their phases, and keep their spectra."""
+
+    onset_s: float
+    duration_s: float
+    electrodes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Person:
     """What can be planted. `eyes_open_s` spans lose most of their alpha and gain blinks."""
 
@@ -39,6 +48,7 @@ class Person:
     alpha_hz: float = 10.2
     background_uv: float = 10.0
     rhythms: tuple[Rhythm, ...] = ()
+    episodes: tuple[Episode, ...] = ()
     eyes_open_s: tuple[tuple[float, float], ...] = ()
     blinks_per_min: float = 18.0
     blink_uv: float = 160.0
@@ -111,6 +121,11 @@ def simulate(
     for planted in person.rhythms:
         uv += rhythm(planted)
 
+    for episode in person.episodes:
+        during = (times >= episode.onset_s) & (times < episode.onset_s + episode.duration_s)
+        cells = np.ix_(np.flatnonzero(np.isin(electrodes, episode.electrodes)), during)
+        uv[cells] = _entrained(uv[cells], rng)
+
     blinks_s = _blink_times(rng, person)
     lids = np.zeros(samples)
     for peak_s in blinks_s:
@@ -120,6 +135,13 @@ def simulate(
         )
     uv += person.blink_uv * field((0, 1.15), 0.5) * lids
     return Simulation(uv, sfreq, tuple(electrodes), _eye_marks(person, duration_s), blinks_s)
+
+
+def _entrained(uv: Floats, rng: np.random.Generator) -> Floats:
+    """The same amplitude spectra, with random phases that all share but for a lag of their own."""
+    spectra = np.fft.rfft(uv)
+    phases = rng.uniform(0, 2 * np.pi, spectra.shape[1]) + 1.1 * np.arange(len(uv))[:, None]
+    return np.fft.irfft(np.abs(spectra) * np.exp(1j * phases), uv.shape[1])
 
 
 def _blink_times(rng: np.random.Generator, person: Person) -> tuple[float, ...]:

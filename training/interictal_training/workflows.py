@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from interictal import __version__
 from interictal.bundle.manifest import FORMAT_VERSION, Manifest, Provenance
+from interictal.cli.console import columns, paragraphs
 from interictal.errors import InterictalError
 from interictal.graph import Arrays, Graph
 from interictal.measurement import Measurement
 from interictal.scoring import REFERENCE, REFERENCE_DETECTED, run_head
 from interictal.verdict import Classes
 from interictal_training import export
+from interictal_training.card import COLUMNS, figure_rows, model_card, probability_notes, protocol
 from interictal_training.cohort import Entry
 from interictal_training.cohort.sample import Sample
 from interictal_training.config import Config
@@ -83,7 +86,7 @@ def train(
         files={},
         front_end=extractor.coefficients,
     )
-    export.export(out, manifest, extractor.graph.content, head, tables)
+    export.export(out, manifest, extractor.graph.content, head, tables, model_card(manifest))
     return manifest, extraction.noting(notes)
 
 
@@ -137,3 +140,16 @@ def _provenance(
         classes=classes,
         interictal_version=__version__,
     )
+
+
+def figures(config: Config, cohort: Path, workers: Workers) -> tuple[dict[str, Any], Extraction]:
+    """The evaluation for JSON, with the figures of the result's own score at the top level."""
+    found, extraction = evaluate_cohort(config, cohort, workers)
+    values = found.to_dict()
+    return {**values["variants"][found.variant], **values}, extraction
+
+
+def describe(values: dict[str, Any], caution: str) -> list[str]:
+    notes = [*probability_notes(values), ("Protocol", protocol(values))]
+    notes += [("Caution", caution)] * bool(caution)
+    return [*columns([COLUMNS, *figure_rows(values)]), "", *paragraphs(notes, indent="")]

@@ -16,21 +16,25 @@ from interictal.bundle.manifest import Manifest, read_manifest, sha256
 from interictal.errors import BundleError, one_line
 from interictal.graph import Graph
 from interictal.measurement import Extractor
-from interictal.methods import METHODS
+from interictal.methods import KNOWN, METHODS
 from interictal.schema import build
-from interictal.scoring import REFERENCE, Scorer
+from interictal.scoring import REFERENCE, Parts, Scorer
 
 _REQUIRED = (
-    *(names.FEATURES, names.HEAD, names.CARD, names.SELF_TEST_INPUT, names.SELF_TEST_EXPECTED),
-    f"{names.TABLES}{REFERENCE}.npy",
+    names.FEATURES,
+    names.HEAD,
+    names.CARD,
+    names.SELF_TEST_INPUT,
+    names.SELF_TEST_EXPECTED,
 )
 
 
-def open_bundle(folder: Path) -> tuple[Manifest, Scorer]:
+def open_bundle(folder: Path) -> tuple[Manifest, Parts]:
     try:
         manifest = read_manifest(folder)
         manifest = replace(manifest, name=manifest.name or folder.resolve().name)
-        if absent := [name for name in _REQUIRED if name not in manifest.files]:
+        reference = [f"{names.TABLES}{REFERENCE}.npy"] * (manifest.method in METHODS)
+        if absent := [name for name in (*_REQUIRED, *reference) if name not in manifest.files]:
             raise BundleError(f"it is incomplete: the manifest does not list {absent[0]}")
         files = {name: _read(folder, name, digest) for name, digest in manifest.files.items()}
         scorer = assemble(manifest, files)
@@ -44,15 +48,17 @@ def open_bundle(folder: Path) -> tuple[Manifest, Scorer]:
     return manifest, scorer
 
 
-def assemble(manifest: Manifest, files: Mapping[str, bytes]) -> Scorer:
-    """A scorer from the contents of a bundle's graphs and tables."""
-    method, settings = METHODS[manifest.method], manifest.settings
+def assemble(manifest: Manifest, files: Mapping[str, bytes]) -> Parts:
+    """A model from the contents of a bundle's graphs and tables."""
+    method, settings = KNOWN[manifest.method], manifest.settings
     features, head = (Graph(files[name], name) for name in (names.FEATURES, names.HEAD))
     tables = {Path(n).stem: _array(files[n]) for n in files if n.startswith(names.TABLES)}
     highest_hz = method.highest_hz(settings, tables)
     extractor = Extractor(settings, manifest.front_end, features, highest_hz)
-    origin = manifest.provenance
-    return Scorer(manifest.name, method, extractor, head, tables, origin.trained_on, origin.classes)
+    shared = manifest.name, extractor, head, tables, manifest.provenance.trained_on
+    if manifest.method in METHODS:
+        return Scorer(*shared, METHODS[manifest.method], manifest.provenance.classes)
+    return Parts(*shared)
 
 
 def _read(folder: Path, name: str, digest: str) -> bytes:

@@ -9,7 +9,7 @@ from typing import Any
 
 from interictal.errors import BundleError, SettingsError, one_line
 from interictal.frontend.coefficients import Coefficients
-from interictal.methods import METHODS
+from interictal.methods import KNOWN
 from interictal.schema import build
 from interictal.settings import Settings
 from interictal.verdict import Classes
@@ -89,7 +89,7 @@ def read_manifest(folder: Path) -> Manifest:
         raise BundleError(f"{MANIFEST} is damaged or was edited: it does not match its checksum")
     try:
         manifest = build(Manifest, values, "manifest")
-        if (method := METHODS.get(manifest.method)) is None:
+        if (method := KNOWN.get(manifest.method)) is None:
             raise BundleError(f"this release has no method {manifest.method!r}; upgrade Interictal")
         own = build(type(method.defaults.method), manifest.settings.method, "method")
         settings = replace(manifest.settings, method=own)

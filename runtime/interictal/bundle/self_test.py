@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from interictal.bundle.manifest import sha256
 from interictal.errors import BundleError
 from interictal.recording import Recording
-from interictal.scoring import Scorer, run_head
+from interictal.scoring import Parts, run_head
 from interictal.usable.spans import ALL_TIME
 
 _TOLERANCE = 1e-4
@@ -26,7 +26,7 @@ class Expected:
     scores: tuple[float, ...]
 
 
-def compute(scorer: Scorer, uv: NDArray[Any], sfreq: float, channels: tuple[str, ...]) -> Expected:
+def compute(scorer: Parts, uv: NDArray[Any], sfreq: float, channels: tuple[str, ...]) -> Expected:
     """Run every window of `uv` through the front end and both graphs."""
     recording, extractor = Recording.from_array(uv, sfreq, channels), scorer.extractor
     montage = extractor.montage(recording.wiring, recording.channels)
@@ -38,11 +38,11 @@ def compute(scorer: Scorer, uv: NDArray[Any], sfreq: float, channels: tuple[str,
     scores = run_head(scorer.head, scorer.tables, features, live)["scores"]
     digest = sha256(counts.astype("<i4").tobytes())
     return Expected(
-        sfreq, channels, digest, tuple(features.ravel().tolist()), tuple(scores.tolist())
+        sfreq, channels, digest, tuple(features.ravel().tolist()), tuple(scores.ravel().tolist())
     )
 
 
-def verify(scorer: Scorer, uv: NDArray[Any], expected: Expected) -> None:
+def verify(scorer: Parts, uv: NDArray[Any], expected: Expected) -> None:
     found = compute(scorer, uv, expected.sfreq, expected.channels)
     if found.front_end_sha256 != expected.front_end_sha256:
         raise BundleError("the self-test failed: the front end gives other bits than at export")

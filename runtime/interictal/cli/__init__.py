@@ -6,6 +6,7 @@ import os
 import sys
 from importlib import import_module
 
+from interictal.cli import live_commands  # noqa: F401  (adds its commands)
 from interictal.cli.commands import app
 from interictal.cli.console import complain
 from interictal.errors import InterictalError, UsageError, one_line
@@ -18,9 +19,6 @@ def main() -> None:
     # Small matrix products gain nothing from more threads, and idle ones spin.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    # Once it has freed a block this large, glibc keeps freed memory. Otherwise it returns each
-    # chunk's arrays to the system and faults them in again, which takes a quarter of the time.
-    bytes(30 << 20)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     if not {*sys.argv[1:2]} & {command.name for command in app.registered_commands}:

@@ -19,6 +19,10 @@ ReadMicrovolts = Callable[[Sequence[int], int, int], Floats]
 
 CHUNK_SAMPLES = 1 << 17  # of input, over all channels: large for speed, small for the cache
 
+# Once it has freed a block this large, glibc keeps freed memory. Otherwise it returns each chunk's
+# arrays to the system and faults them in again, which takes a quarter of the time.
+bytes(30 << 20)
+
 _band_pass = lru_cache(maxsize=8)(BandPass)
 _resampler = lru_cache(maxsize=8)(Resampler)
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from interictal.errors import RefusalError, listed
 from interictal.frontend.fixed_point import FULL_SCALE, round_and_saturate
 from interictal.recording.electrodes import Wiring
+from interictal.recording.positions import STAND_INS
 from interictal.recording.source import Floats
 from interictal.settings import SignalSettings
 
@@ -54,17 +55,18 @@ class Montage:
 
 def resolve(wiring: Wiring, signal: SignalSettings) -> Montage:
     """The montage that `signal` asks for. A refusal continues a sentence about the model."""
-    if missing := [name for name in signal.electrodes if name not in wiring.electrodes]:
+    found = {n: n if n in wiring.electrodes else STAND_INS.get(n, n) for n in signal.electrodes}
+    if missing := [name for name in found if found[name] not in wiring.electrodes]:
         has = f"it has {listed(wiring.electrodes)}"
         if not wiring.electrodes:
             has = "none of its labels names an electrode; see --channels"
         raise RefusalError(f"needs {listed(missing, 20)}, which this recording lacks ({has})")
     names = tuple(dict.fromkeys(signal.channels + signal.averaged))
     if signal.averaged:
-        hub = wiring.hub(signal.averaged[0])
-        paths = [wiring.path(name, hub) for name in names]
+        hub = wiring.hub(found[signal.averaged[0]])
+        paths = [wiring.path(found[name], hub) for name in names]
     else:
-        paths = [wiring.path(*name.split("-")) for name in names]
+        paths = [wiring.path(*(found[end] for end in name.split("-"))) for name in names]
     if apart := [name for name, path in zip(names, paths, strict=True) if path is None]:
         raise RefusalError(
             f"needs {listed(apart)}, which this recording's channels cannot give: no shared "

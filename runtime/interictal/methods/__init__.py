@@ -2,7 +2,8 @@
 
 from interictal.errors import UsageError, listed
 from interictal.methods.alpha_normality import AlphaNormality
-from interictal.methods.base import Method
+from interictal.methods.base import AnyMethod, Method
+from interictal.methods.coherence_seizure import CoherenceSeizure
 from interictal.methods.network_dynamics import NetworkDynamics
 from interictal.methods.spectral_entropy import SpectralEntropy
 from interictal.methods.tensor_factors import TensorFactors
@@ -14,9 +15,11 @@ _ALL: tuple[Method, ...] = (
     TensorFactors(),
 )
 METHODS: dict[str, Method] = {method.name: method for method in _ALL}
+DETECTORS: dict[str, AnyMethod] = {CoherenceSeizure.name: CoherenceSeizure()}
+KNOWN: dict[str, AnyMethod] = {**METHODS, **DETECTORS}
 
 
-def find_method(name: str) -> Method:
-    if name not in METHODS:
-        raise UsageError(f"there is no method {name!r}; choose {listed(METHODS, last='or')}")
-    return METHODS[name]
+def find_method(name: str) -> AnyMethod:
+    if name not in KNOWN:
+        raise UsageError(f"there is no method {name!r}; choose {listed(KNOWN, last='or')}")
+    return KNOWN[name]

@@ -21,17 +21,24 @@ def percentile(score: float, reference: Floats) -> float | None:
     return round(50 * float((reference < score).mean() + (reference <= score).mean()), 1)
 
 
-class Method(Protocol):
+class AnyMethod(Protocol):
+    """A background method or a detector."""
+
     name: str
-    score_name: str  # this and `meaning` are of the score without a classifier
-    meaning: str  # what the score says, in plain words
+    meaning: str  # what its answer says, in plain words
     defaults: Settings  # the paper's
 
     def check(self, settings: Settings) -> None:
         """Reject settings whose sections do not fit each other."""
 
     def highest_hz(self, settings: Settings, tables: Arrays) -> float:
-        """The highest frequency that the score looks at. Before training, `tables` is empty."""
+        """The highest frequency that it looks at. Before training, `tables` is empty."""
+
+
+class Method(AnyMethod, Protocol):
+    """A method that scores the background."""
+
+    score_name: str  # this and `meaning` are of the score without a classifier
 
     def variants(self, settings: Settings, classified: bool) -> tuple[list[str], str]:
         """The names of the head graph's `scores`, and the one that is the result's score."""

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,14 +31,19 @@ def with_sidecars(recording: Recording, path: Path) -> Recording:
         reason = f"it is marked bad in {table.name}"
         channels = [replace(c, dropped=reason) if c.label in bad else c for c in channels]
     if table := _sidecar(path, names, "events.tsv"):
-        known = {(round(mark.onset_s, 2), mark.kind) for mark in marks}
-        events = [_event(row, table) for row in read_table(table, ["onset"]) if row.cells["onset"]]
-        marks += [e for e in events if (round(e.onset_s, 2), e.kind) not in known]
+        marks = with_events(marks, table)
     eyes = ("eyes closed", "eyes open")
     task = meaning(names.get("task", ""))[0]
     if task and task in eyes and not any(mark.kind in eyes for mark in marks):
         marks.append(annotate(0.0, recording.runs[-1].end_s, task))
     return recording.changed(channels, marks)
+
+
+def with_events(marks: Sequence[Annotation], table: Path) -> list[Annotation]:
+    """Add the rows of a BIDS or SzCORE table of events, except those that are there already."""
+    known = {(round(mark.onset_s, 2), mark.kind) for mark in marks}
+    events = [_event(row, table) for row in read_table(table, ["onset"]) if row.cells["onset"]]
+    return [*marks, *(e for e in events if (round(e.onset_s, 2), e.kind) not in known)]
 
 
 def _sidecar(path: Path, names: dict[str, str], ending: str) -> Path | None:

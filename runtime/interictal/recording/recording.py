@@ -35,7 +35,7 @@ class Recording:
         warnings: Iterable[str] = (),
         started: datetime | None = None,
     ) -> None:
-        self.started = started  # only ever used to order recordings, and never printed
+        self.started = started  # orders a trend, and is written to SzCORE's table
         self.source = source
         self.channels = tuple(channels)
         self.runs = tuple(runs)

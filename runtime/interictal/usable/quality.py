@@ -69,7 +69,7 @@ def recorded_faults(counts: Floats, sfreq: float, settings: QualitySettings) -> 
     third_in_a_row = at_extreme[2:][at_extreme[2:] - at_extreme[:-2] == 2]
     held = np.bincount(third_in_a_row // counts.shape[-1], minlength=flat.size).reshape(flat.shape)
     saturated = np.maximum(high, -low)[..., 0] >= FULL_SCALE
-    clipped = saturated | (~flat & (held >= _CLIPPED_SHARE * counts.shape[-1]))
+    clipped = saturated | (~flat & (held >= max(3, _CLIPPED_SHARE * counts.shape[-1])))
 
     mains = np.zeros_like(flat)
     if lines := tuple(hz for hz in _MAINS_HZ if hz + 2 <= sfreq / 2):

@@ -22,6 +22,7 @@ class Marked:
     closed: list[Span]
     open: list[Span]
     excluded: list[Span]
+    seizures: list[Span]
 
 
 def marked_spans(annotations: Sequence[Annotation]) -> Marked:
@@ -53,7 +54,8 @@ def marked_spans(annotations: Sequence[Annotation]) -> Marked:
             next_end[kind] = start
     opened = union(spans["eyes open"])
     excluded = union(span for kind in spans if kind not in _EYES for span in spans[kind])
-    return Marked(without(union(spans["eyes closed"]), opened), opened, excluded)
+    closed = without(union(spans["eyes closed"]), opened)
+    return Marked(closed, opened, excluded, union(spans["seizure"]))
 
 
 def union(spans: Iterable[Span]) -> list[Span]:

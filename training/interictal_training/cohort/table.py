@@ -23,6 +23,8 @@ class Entry:
     healthy: bool
     columns: dict[str, str]
     options: ReadOptions
+    events: Path | None = None  # a table of further annotations
+    baseline: Path | None = None  # what a clip is compared with
     population: bool = False  # of a separate, unlabelled cohort
 
 
@@ -31,15 +33,14 @@ def plain(value: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", value).casefold().split())
 
 
-def read_cohort(path: Path, config: CohortConfig, population: bool = False) -> list[Entry]:
-    """A `population` need not have a group column."""
+def read_cohort(path: Path, config: CohortConfig, needs_group: bool = True) -> list[Entry]:
     group_column = column_name(config.group_column)
     healthy = set(map(plain, config.healthy))
     if not os.path.exists(path):  # noqa: PTH110  (False, not an error, for any bad path)
         raise InterictalError(f"{path}: no such file or folder")
     if (path / "cohort.tsv").is_file() and not (path / "participants.tsv").is_file():
         path /= "cohort.tsv"
-    required = [] if population else [group_column]
+    required = [group_column] * needs_group
     rows = _bids_rows(path, required) if path.is_dir() else _table_rows(path, required)
     entries: list[Entry] = []
     groups: dict[str, str] = {}
@@ -51,8 +52,12 @@ def read_cohort(path: Path, config: CohortConfig, population: bool = False) -> l
                 f"{where}: this subject is in two groups, {groups[subject]} and {group}"
             )
         options = _read_options(cells, where)
+        events, baseline = (
+            _beside(path, cells[key]) if cells.get(key) and path.is_file() else None
+            for key in ("events", "baseline")
+        )
         entries.append(
-            Entry(recording, subject, group, group in healthy, columns, options, population)
+            Entry(recording, subject, group, group in healthy, columns, options, events, baseline)
         )
     if not entries:
         raise InterictalError(f"{path}: the cohort lists no recordings")
@@ -67,8 +72,11 @@ def _table_rows(path: Path, required: list[str]) -> Rows:
         where = f"{path}: line {row.line}"
         if empty := [name for name in ("recording", "subject") if not row.cells[name]]:
             raise InterictalError(f"{where} has no {listed(empty)}")
-        # Tables made on Windows separate folders with backslashes.
-        yield where, path.parent / row.cells["recording"].replace("\\", "/"), row.cells
+        yield where, _beside(path, row.cells["recording"]), row.cells
+
+
+def _beside(table: Path, name: str) -> Path:
+    return table.parent / name.replace("\\", "/")  # as a table made on Windows separates folders
 
 
 def _bids_rows(folder: Path, required: list[str]) -> Rows:

@@ -8,7 +8,8 @@ from interictal.errors import InterictalError
 from interictal.frontend.coefficients import design
 from interictal.graph import Graph
 from interictal.measurement import Extractor
-from interictal.methods import METHODS
+from interictal.methods import find_method
+from interictal.settings import Settings
 from interictal_training.cohort import Entry
 from interictal_training.cohort.duplicates import join_duplicates
 from interictal_training.cohort.sample import Sample
@@ -46,10 +47,15 @@ class Extraction:
 
 
 def make_extractor(config: Config) -> Extractor:
-    settings, signal = config.settings, config.settings.signal
+    graph = TRAINERS[config.method].feature_graph(config.settings)
+    return extractor_for(config.method, config.settings, graph)
+
+
+def extractor_for(method: str, settings: Settings, graph: bytes) -> Extractor:
+    signal = settings.signal
     coefficients = design(signal.sfreq, signal.band_hz, signal.filter_order, signal.filter_s)
-    graph = Graph(TRAINERS[config.method].feature_graph(settings), "the feature graph")
-    return Extractor(settings, coefficients, graph, METHODS[config.method].highest_hz(settings, {}))
+    highest_hz = find_method(method).highest_hz(settings, {})
+    return Extractor(settings, coefficients, Graph(graph, "the feature graph"), highest_hz)
 
 
 def extract(
@@ -59,7 +65,13 @@ def extract(
     job = Job(*parts, extractor.highest_hz, extra, workers.cache and workers.cache.absolute())
     samples, skipped = [], []
     # Workers may start in another folder, so they get whole paths.
-    results = workers.run(job, [replace(entry, path=entry.path.absolute()) for entry in entries])
+    results = workers.run(
+        job,
+        [
+            replace(e, path=e.path.absolute(), events=e.events and e.events.absolute())
+            for e in entries
+        ],
+    )
     for entry, (_, result) in zip(entries, results, strict=True):
         if isinstance(result, str):
             skipped.append((str(entry.path), result))

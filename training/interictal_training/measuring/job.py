@@ -7,20 +7,27 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
+from interictal.detection.changes import Framer
+from interictal.detection.detector import steps_by_run
 from interictal.errors import InterictalError, MissingExtraError, RefusalError
 from interictal.frontend.coefficients import Coefficients
 from interictal.graph import Graph
-from interictal.measurement import Extractor
+from interictal.measurement import Extractor, Measurement
+from interictal.readers.bids import with_events
 from interictal.recording import Recording
 from interictal.recording.annotations import Kind
 from interictal.settings import Settings
 from interictal.usable.blinks import blink_rate
+from interictal.usable.spans import marked_spans
 from interictal_training.cohort import Entry
 from interictal_training.cohort.sample import Sample
 from interictal_training.cohort.sketch import sketch
 from interictal_training.measuring import cache
 
-Extra = Literal["detected", "study"] | None  # further measurements, for export or for a study
+# Further measurements, for export or for a study; or every window, for a detector.
+Extra = Literal["detected", "study", "frames"] | None
 
 _OTHER_EYES: dict[Kind | None, Kind] = {"eyes closed": "eyes open", "eyes open": "eyes closed"}
 _graph = lru_cache(maxsize=1)(Graph)
@@ -39,9 +46,12 @@ class Job:
 
     def __call__(self, entry: Entry) -> Sample | str:
         """The sample, or why the recording is skipped."""
-        extra = self.extra if entry.healthy or self.extra == "study" else None
+        extra = self.extra if entry.healthy or self.extra != "detected" else None
         try:
             recording = entry.options.read(entry.path)
+            if entry.events:
+                marks = with_events(recording.annotations, entry.events)
+                recording = recording.changed(annotations=marks)
             if self.cache is None:
                 return self._measure(recording, entry, extra)
             recipe = repr((self.settings, self.coefficients, extra)).encode() + self.graph
@@ -57,7 +67,9 @@ class Job:
     def _measure(self, recording: Recording, entry: Entry, extra: Extra) -> Sample:
         graph = _graph(self.graph, "the feature graph")
         extractor = Extractor(self.settings, self.coefficients, graph, self.highest_hz)
-        measurement = extractor.measure(recording)
+        measurement = (
+            _frames(extractor, recording) if extra == "frames" else extractor.measure(recording)
+        )
         sample = Sample(
             entry, measurement, recording.duration_s, sketch=sketch(self.settings, recording)
         )
@@ -77,3 +89,21 @@ class Job:
                 opened = extractor.measure(recording.changed(annotations=marks), "annotated")
                 sample = replace(sample, opened=opened)
         return sample
+
+
+def _frames(extractor: Extractor, recording: Recording) -> Measurement:
+    """Every window, sound or not, with the annotated seizures in `notes`."""
+    parts = []
+    for _, batches in steps_by_run(extractor, recording):
+        found = filter(None, map(Framer(extractor).push, batches))
+        parts += [(frames.features, frames.onsets_s, frames.faulty) for frames in found]
+    if not parts:
+        raise RefusalError("needs a whole window, and the recording is too short")
+    features, onsets_s, faulty = map(np.concatenate, zip(*parts, strict=True))
+    seizures = marked_spans(recording.annotations).seizures
+    if any(stop == math.inf for _, stop in seizures):
+        raise RefusalError(
+            "needs each seizure's end, but one has neither a duration nor an end mark"
+        )
+    live, notes = np.ones(faulty.shape[1], dtype=bool), {"seizures": seizures}
+    return Measurement(features, onsets_s, live, "all", faulty.astype(np.uint16), (), notes)

@@ -9,7 +9,7 @@ import matplotlib
 import numpy as np
 
 from interictal import __version__
-from interictal.errors import InterictalError
+from interictal.errors import InterictalError, UsageError
 from interictal.methods import METHODS
 from interictal.recording.source import Floats
 from interictal_training.card import probability_notes, protocol
@@ -36,6 +36,8 @@ from interictal_training.study.subjects import BLINKS, DURATION, Study, finite_m
 
 def run_study(config: Config, cohort: Path, out: Path, workers: Workers = Workers()) -> Extraction:
     """Write the study, and return what was measured, with the page's warnings."""
+    if config.method not in METHODS:
+        raise UsageError(f"{config.method} has no study; use evaluate")
     method, trainer = METHODS[config.method], TRAINERS[config.method]
     config, entries, notes = prepare(config, cohort, trainer.needs_healthy)
     plan = make_plan(config, entries)

@@ -34,7 +34,10 @@ def gallery(study: Study, fitted: Loadings) -> Section:
             name if name in settings.method.physiological else f"{name}\n(not used)"
         )
         figures.scalp_map(
-            scalp, channels, power.spatial[:, index], (0, power.spatial[:, index].max() or 1)
+            scalp,
+            channels,
+            power.spatial[:, index],
+            (power.spatial[:, index].min(), power.spatial[:, index].max() + 1e-9),
         )
         _links(links, channels, connectivity.spatial[:, index])
         for number, (label, factors) in enumerate(

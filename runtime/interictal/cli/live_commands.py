@@ -1,0 +1,149 @@
+"""The commands that follow a recording in time: ``detect`` and ``stream``."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from interictal.cli.commands import Channels, Json, Sfreq, Unit, app, read_options
+from interictal.cli.console import columns, complain, paragraphs, progress, show, show_json
+from interictal.errors import BundleError, InterictalError, UsageError
+
+if TYPE_CHECKING:
+    from interictal.detection.detector import Detection
+
+
+@app.command("detect")
+def detect(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A recording.")],
+    model: Annotated[str, typer.Option(metavar="NAME_OR_DIR")] = "coherence-seizure-1020",
+    as_json: Json = False,
+    tsv: Annotated[
+        Path | None, typer.Option(metavar="OUT", help="Also write SzCORE's table.")
+    ] = None,
+    sfreq: Sfreq = None,
+    unit: Unit = None,
+    channels: Channels = None,
+) -> None:
+    """Look for temporal-lobe seizures in a recording."""
+    from interictal.batch import check_destination
+    from interictal.detection.szcore import write_szcore
+    from interictal.model import load_model
+
+    options, detector = read_options(sfreq, unit, channels), load_model(model)
+    if tsv:
+        check_destination(tsv, [file])
+    try:
+        recording = options.read(file)
+        (found,) = [detector.detect(whole) for whole in progress([recording], "Detecting")]
+    except (UsageError, BundleError):
+        raise
+    except InterictalError as error:
+        if as_json:
+            nothing = {"seconds_evaluated": 0, "events": [], "warnings": [], "reason": str(error)}
+            show_json(
+                {
+                    "schema": 1,
+                    "recording": file,
+                    "model": detector.name,
+                    "status": "refused",
+                    **nothing,
+                }
+            )
+        raise InterictalError(f"{file}: {error}") from error
+    if as_json:
+        show_json({"schema": 1, "recording": file, "status": "ok", **found.to_dict()})
+    else:
+        show(
+            [
+                file,
+                "",
+                found.model,
+                *_describe(found, detector.method),
+                "",
+                "A research measurement, not a diagnosis.",
+            ]
+        )
+        for warning in found.warnings:
+            complain(f"{file}: warning: {warning}")
+    if tsv:
+        write_szcore(tsv, found, recording)
+
+
+def _describe(found: "Detection", method: str) -> list[str]:
+    from interictal.methods import find_method
+
+    lost: dict[str, float] = {}
+    for span in found.unjudged:
+        lost[span.reason] = lost.get(span.reason, 0) + span.duration_s
+    items = [
+        ("Alarms", str(len(found.events) or "none")),
+        ("Evaluated", f"{found.seconds_evaluated:g} s"),
+        ("Not judged", ", ".join(f"{seconds:g} s ({reason})" for reason, seconds in lost.items())),
+        ("Meaning", find_method(method).meaning),
+        ("Trained on", found.trained_on),
+    ]
+    rows = [
+        [
+            f"{e.onset_s // 3600:.0f}:{e.onset_s // 60 % 60:02.0f}:{e.onset_s % 60 // 1:02.0f}",
+            f"{e.duration_s:g} s",
+            e.side,
+            f"{e.confidence:.2f}",
+        ]
+        for e in found.events
+    ]
+    table = (
+        ["", *columns([["Onset", "Duration", "Side", "Confidence"], *rows], "  ")] if rows else []
+    )
+    return [*paragraphs(items), *table]
+
+
+@app.command("stream")
+def stream(
+    source: Annotated[
+        str, typer.Argument(metavar="SOURCE", help="A file, or - for standard input.")
+    ],
+    model: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME_OR_DIR", help="Repeatable. Default: all that fit."),
+    ] = None,
+    realtime: Annotated[
+        bool, typer.Option("--realtime", help="Replay at the file's pace.")
+    ] = False,
+    form: Annotated[
+        Literal["float32", "float64", "int16", "int32", "text"],
+        typer.Option("--format", help="Of standard input: little-endian frames, or lines."),
+    ] = "float32",
+    sfreq: Sfreq = None,
+    unit: Unit = None,
+    channels: Channels = None,
+) -> None:
+    """Score samples as they arrive, and print JSON Lines."""
+    from interictal.batch import Panel
+    from interictal.live import Session
+    from interictal.recording.electrodes import Wiring
+    from interictal.stream import sources
+
+    options, panel = read_options(sfreq, unit, channels), Panel(model or [], detectors=True)
+    if source == "-" and not (sfreq and unit and options.channels):
+        raise UsageError("standard input needs --sfreq, --unit and --channels")
+    try:
+        if source == "-" and sfreq and unit and options.channels:
+            pieces = sources.from_descriptor(0, len(options.channels), form)
+            live = sources.LiveSource(sfreq, options.channels, unit, pieces)
+        else:
+            live = sources.replay(options.read(source), realtime)
+        session = Session(live, panel.models_for(Wiring(live.channels).electrodes))
+        for reason in session.skipped:
+            complain(f"{source}: {reason}")
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: session.stop.set())
+        for line in session.lines():
+            show_json(line)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader has left
+    except InterictalError as error:
+        raise InterictalError(f"{source}: {error}") from error

@@ -1,0 +1,89 @@
+"""Where the ``stream`` command gets its samples: a replayed file, or standard input."""
+
+import os
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from interictal import limits
+from interictal.errors import RecordingError
+from interictal.recording import Recording
+from interictal.recording.source import Floats
+
+SampleFormat = Literal["float32", "float64", "int16", "int32", "text"]
+
+
+@dataclass(frozen=True)
+class LiveSource:
+    """`pieces` are ``(channels, samples)`` arrays, and the seconds of each gap between them."""
+
+    sfreq: float
+    channels: tuple[str, ...]
+    unit: str
+    pieces: Iterator[Floats | float]
+
+
+def replay(recording: Recording, realtime: bool) -> LiveSource:
+    """A recording's EEG, a second at a time. Its annotations are not used."""
+    eeg = [index for index, link in enumerate(recording.wiring.links) if link]
+    if not eeg:
+        raise RecordingError("none of its labels names an electrode; see --channels")
+    sfreq = max(recording.channels[index].sfreq for index in eeg)
+    eeg = [index for index in eeg if recording.channels[index].sfreq == sfreq]
+    dropped = [bool(recording.channels[index].dropped) for index in eeg]
+
+    def pieces() -> Iterator[Floats | float]:
+        began, step = time.monotonic(), max(1, round(sfreq))
+        for run, gap in zip(recording.runs, [None, *recording.gaps], strict=True):
+            yield from gap[1:] if gap else ()
+            first, count = run.samples(sfreq)
+            for start in range(first, first + count, step):
+                uv = recording.read_uv(eeg, start, min(start + step, first + count))
+                uv[dropped] = np.nan
+                if realtime:
+                    time.sleep(max(0.0, began + (start + step) / sfreq - time.monotonic()))
+                yield uv
+
+    return LiveSource(sfreq, tuple(recording.channels[i].label for i in eeg), "uV", pieces())
+
+
+def from_descriptor(descriptor: int, channels: int, form: SampleFormat) -> Iterator[Floats | float]:
+    """Little-endian frames of one value a channel, or lines of text, as soon as they arrive."""
+    pending, lines = b"", 0
+    while data := os.read(descriptor, 1 << 16):
+        pending += data
+        if form == "text":
+            *whole, pending = pending.split(b"\n")
+            rows = [
+                _row(line, lines + i, channels) for i, line in enumerate(whole, 1) if line.strip()
+            ]
+            lines += len(whole)
+            if len(pending) > limits.MAX_LINE_CHARACTERS:
+                raise RecordingError(f"line {lines + 1} has no end; is --format right?")
+            yield np.reshape(rows, (-1, channels)).T
+        else:
+            kind = np.dtype(form).newbyteorder("<")
+            size = len(pending) - len(pending) % (channels * kind.itemsize)
+            with np.errstate(invalid="ignore"):
+                frames = np.frombuffer(pending[:size], kind).reshape(-1, channels).astype(float)
+            pending = pending[size:]
+            yield frames.T
+    if form == "text" and pending.strip():
+        yield np.transpose([_row(pending, lines + 1, channels)])
+    elif form != "text" and pending:
+        raise RecordingError(
+            f"it ended {len(pending)} bytes into a frame; are --channels and --format right?"
+        )
+
+
+def _row(line: bytes, number: int, channels: int) -> list[float]:
+    try:
+        values = [float(cell) for cell in line.replace(b",", b" ").split()]
+    except ValueError:
+        values = []
+    if len(values) != channels:
+        raise RecordingError(f"line {number} is not {channels} numbers")
+    return values

@@ -1,0 +1,1 @@
+"""Train and evaluate the seizure detector of Lam et al. 2016."""
