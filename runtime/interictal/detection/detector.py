@@ -1,6 +1,7 @@
 """Run a detector over one unbroken run, or over a whole recording."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -10,12 +11,15 @@ from numpy.typing import NDArray
 from interictal.detection.alarms import Alarms, Notice, Seizure
 from interictal.detection.changes import JUDGED, STATES, Framer, RunningBaseline
 from interictal.errors import RefusalError, listed
+from interictal.frontend.frontend import CHUNK_SAMPLES
 from interictal.measurement import Extractor
 from interictal.recording import Recording, Run
 from interictal.recording.source import Floats
 from interictal.scoring import Parts
 from interictal.usable.spans import ALL_TIME, Span, union, without
 from interictal.usable.windows import Windows
+
+_STEPS_AT_ONCE = 30  # the pairs of so many windows still fit the processor's cache
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,16 @@ def steps_by_run(
     montage = extractor.montage(recording.wiring, recording.channels)
     cutter = extractor.cutter(montage, recording.channels)
     for stretch in cutter.stretches(recording.runs, ALL_TIME):
-        yield stretch.run, cutter.cut(recording.read_uv, [stretch])
+        yield stretch.run, cutter.cut(recording.read_uv, [stretch], 2 * CHUNK_SAMPLES)
+
+
+def _one_ahead(batches: Iterator[Windows]) -> Iterator[Windows]:
+    """Read and filter the next batch in a second thread, while the graphs work on this one."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, batches, None)
+        while (batch := coming.result()) is not None:
+            coming = reader.submit(next, batches, None)
+            yield from batch.in_parts(_STEPS_AT_ONCE)
 
 
 def detect(parts: Parts, recording: Recording) -> Detection:
@@ -97,7 +110,7 @@ def detect(parts: Parts, recording: Recording) -> Detection:
     spans: list[list[Span]] = [[] for _ in STATES]
     for run, batches in steps_by_run(parts.extractor, recording):
         detector = RunDetector(parts)
-        for found in filter(None, map(detector.push, batches)):
+        for found in filter(None, map(detector.push, _one_ahead(batches))):
             notices += found.notices
             bad |= set(found.bad_channels)
             for state in np.unique(found.states).tolist():

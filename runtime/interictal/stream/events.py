@@ -45,9 +45,10 @@ class RollingScore:
     def push(self, windows: Windows) -> list[Event]:
         events, settings = [], self._scorer.extractor.settings
         window_s, rejecting = settings.signal.window_s, quality.rejecting(settings.quality)
-        for row, onset_s in enumerate(windows.onsets_s.tolist()):
-            self._recent.append(Windows(*(part[[row]] for part in vars(windows).values())))
-            each = zip(settings.signal.channels, windows.faults[row] & rejecting, strict=True)
+        for window in windows.in_parts(1):
+            self._recent.append(window)
+            onset_s = float(window.onsets_s[0])
+            each = zip(settings.signal.channels, window.faults[0] & rejecting, strict=True)
             faults = {name: list(quality.count_faults(bits)) for name, bits in each if bits}
             if faults != self._faults:
                 self._faults, state = faults, "artefact" if faults else "judged"
@@ -80,10 +81,8 @@ class LiveDetector:
 
     def push(self, steps: Windows) -> list[Event]:
         events = []
-        for row in range(len(steps.onsets_s)):  # one by one, so that no output follows the chunks
-            found = self._detector.push(Windows(*(part[[row]] for part in vars(steps).values())))
-            if found is None:
-                continue
+        # One by one, so that no output follows the size of the chunks.
+        for found in filter(None, map(self._detector.push, steps.in_parts(1))):
             onset_s = float(found.onsets_s[0])
             state = {"state": STATES[found.states[0]], "bad_channels": found.bad_channels}
             if state != self._state:

@@ -81,22 +81,17 @@ def recorded_faults(counts: Floats, sfreq: float, settings: QualitySettings) -> 
 def filtered_faults(counts: Floats, sfreq: int, settings: QualitySettings) -> Faults:
     """Faults ``(...)`` of filtered windows ``(..., samples)``."""
     peak_uv = np.maximum(counts.max(axis=-1), -counts.min(axis=-1)) / COUNTS_PER_UV
-
-    lag = max(1, round(sfreq / 64))
-    jumps = counts[..., lag:] - counts[..., :-lag]
-    np.abs(jumps, out=jumps)
-    largest = jumps.max(axis=-1)
-    pop = (largest > settings.pop_uv * COUNTS_PER_UV) & (largest > 10 * jumps.mean(axis=-1))
-
-    muscle_power = band_power(counts, sfreq, _MUSCLE_HZ)
-    return _pack(
-        {
-            Fault.flat: peak_uv < settings.flat_uv / 2,
-            Fault.huge: peak_uv > settings.huge_uv,
-            Fault.pop: pop,
-            Fault.muscle: muscle_power > (settings.muscle_uv * COUNTS_PER_UV) ** 2,
-        }
-    )
+    found = {Fault.flat: peak_uv < settings.flat_uv / 2, Fault.huge: peak_uv > settings.huge_uv}
+    if "pop" in settings.reject:
+        lag = max(1, round(sfreq / 64))
+        jumps = counts[..., lag:] - counts[..., :-lag]
+        np.abs(jumps, out=jumps)
+        usual = np.maximum(settings.pop_uv * COUNTS_PER_UV, 10 * jumps.mean(axis=-1))
+        found[Fault.pop] = jumps.max(axis=-1) > usual
+    if "muscle" in settings.reject:
+        limit = (settings.muscle_uv * COUNTS_PER_UV) ** 2
+        found[Fault.muscle] = band_power(counts, sfreq, _MUSCLE_HZ) > limit
+    return _pack(found)
 
 
 def band_power(x: Floats, sfreq: int, band_hz: tuple[int, int]) -> Floats:

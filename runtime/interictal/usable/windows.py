@@ -34,6 +34,11 @@ class Windows:
     counts: NDArray[np.int32]
     faults: Faults
 
+    def in_parts(self, most: int) -> Iterator["Windows"]:
+        for start in range(0, len(self.onsets_s), most):
+            rows = slice(start, start + most)
+            yield Windows(self.onsets_s[rows], self.counts[rows], self.faults[rows])
+
 
 class Cutter:
     """The front end and the quality tests, set up for one montage of one recording."""
@@ -81,10 +86,12 @@ class Cutter:
             chosen.append(Stretch(stretch.run, stretch.first + skipped * self.signal.window, 1))
         return chosen
 
-    def cut(self, read: ReadMicrovolts, stretches: Iterable[Stretch]) -> Iterator[Windows]:
+    def cut(
+        self, read: ReadMicrovolts, stretches: Iterable[Stretch], chunk_samples: int = CHUNK_SAMPLES
+    ) -> Iterator[Windows]:
         """The windows of `stretches`, a bounded number at a time."""
         each = self.front_end.inputs_per_s * self.signal.window_s
-        most = max(1, int(CHUNK_SAMPLES / each))
+        most = max(1, int(chunk_samples / each))
         for stretch in stretches:
             for done in range(0, stretch.count, most):
                 first = stretch.first + done * self.signal.window

@@ -27,22 +27,28 @@ _TINY = 1e-12
 def feature_graph(settings: Settings) -> bytes:
     """From n steps to n - 1 windows: each band's coherence (the magnitude), then log power."""
     signal, method = settings.signal, settings.method
-    size, length = len(signal.channels), 2 * signal.window
+    size, half, length = len(signal.channels), signal.window, 2 * signal.window
     windows, uv = microvolts(signal)
-    halves = [
-        op.slice(uv, integers([a]), integers([b]), integers([0])) for a, b in ((0, -1), (1, 2**31))
-    ]
-    x = op.transpose(reshape(op.concat(halves, axis=2), -1, length))
+    early, late = (
+        op.transpose(reshape(op.slice(uv, integers([a]), integers([b]), integers([0])), -1, half))
+        for a, b in ((0, -1), (1, 2**31))
+    )
+    # Tapers and waves are even or odd about the window's middle, so each sum needs half the terms.
+    backward = op.gather(early, integers(np.arange(half)[::-1]))
+    even, odd = op.add(late, backward), op.sub(late, backward)
 
     hz = np.fft.rfftfreq(length, 1 / signal.sfreq)
     inside = np.array([(hz >= low) & (hz < high) for low, high in method.bands_hz.values()])
     bins = np.flatnonzero(inside.any(axis=0))
     band_means = floats(inside[:, bins] / inside.sum(axis=1, keepdims=True))
-    angles = op.mod(op.mul(integers(bins[:, None]), integers(np.arange(length))), integers(length))
-    period = 2 * np.pi * np.arange(length) / length
+    angles = op.mul(integers(bins[:, None]), integers(2 * np.arange(half) + 1))
+    angles, period = op.mod(angles, integers(2 * length)), np.pi * np.arange(2 * length) / length
     waves = [op.gather(floats(wave(period)), angles) for wave in (np.cos, np.sin)]
-    tapers = dpss(length, method.time_bandwidth, method.tapers)
-    spectra = [[op.matmul(op.mul(wave, floats(taper)), x) for wave in waves] for taper in tapers]
+    spectra = []
+    for number, taper in enumerate(dpss(length, method.time_bandwidth, method.tapers)[:, half:]):
+        folds = (odd, even) if number % 2 else (even, odd)
+        pairs = zip(waves, folds, strict=True)
+        spectra.append([op.matmul(op.mul(wave, floats(taper)), x) for wave, x in pairs])
 
     signature, power = _signatures(spectra)
     by_channel = reshape(signature, len(bins), method.tapers**2, -1, size)
