@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 import venv
 from pathlib import Path
 
@@ -57,7 +58,11 @@ def test_a_base_install_is_small_and_carries_the_models(tmp_path, eeg, clean, so
         pytest.skip("git is not installed")
     venv.create(tmp_path / "env", symlinks=os.name != "nt")
     pip = (sys.executable, "-m", "pip", "--python", scripts / "python")
-    run(*pip, "install", "--no-compile", *CONSTRAINTS, target)
+    # The wheel gets the oldest libraries that it declares, where Python is old enough for them.
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    oldest = [name.split(",")[0].replace(">=", "==") for name in declared]
+    versions = oldest if source == "wheel" and sys.version_info < (3, 13) else CONSTRAINTS
+    run(*pip, "install", "--no-compile", *versions, target)
     shutil.rmtree(project, ignore_errors=True)
 
     installed = {p["name"].lower() for p in json.loads(run(*pip, "list", "--format=json").stdout)}

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from interictal import atomic
 from interictal.bundle.manifest import read_manifest
 from interictal.bundle.shipped import shipped
 from interictal.errors import BundleError, InterictalError, UsageError, listed
-from interictal.methods import METHODS
+from interictal.methods import KNOWN, METHODS
 from interictal.model import Model, load_model
 from interictal.readers import ReadOptions, find_recordings, is_recording
 from interictal.result import Result
@@ -70,15 +71,21 @@ class Panel:
         if wrong := [m.name for m in self._named if m.method not in METHODS and not detectors]:
             raise UsageError(f"{wrong[0]} detects seizures, and gives no score; use detect")
         self._loaded: dict[str, Model] = {}
-        self._montages: dict[str, SignalSettings] = {}
+        self._kinds = KNOWN if detectors else METHODS
+
+    @cached_property
+    def _montages(self) -> dict[str, SignalSettings]:
+        montages = {}
         for name, folder in shipped().items():
             try:
                 manifest = read_manifest(folder)
-                if detectors or manifest.method in METHODS:
-                    self._montages[name] = manifest.settings.signal
             except BundleError as error:
-                if not names:
+                if not self._named:
                     raise BundleError(f"the model {folder} is refused: {error}") from error
+            else:
+                if manifest.method in self._kinds:
+                    montages[name] = manifest.settings.signal
+        return montages
 
     def models_for(self, electrodes: Sequence[str]) -> list[Model]:
         return self._named or [
@@ -95,12 +102,12 @@ class Panel:
         except (InterictalError, OSError) as error:
             refused = [Result(m.name, m.method, "refused", str(error)) for m in self._named]
             return Outcome(path, tuple(refused or [Result(None, None, "refused", str(error))]))
-        has, fitting = set(recording.electrodes), self._fitting(recording.electrodes)
         for index, (model, result) in enumerate(zip(models, results, strict=True)):
-            others = [name for name in fitting if name.startswith(f"{model.method}-")] or fitting
-            if others and not set(model.electrodes) <= has:
-                hint = f"Try --model {listed(others, last='or')}."
-                results[index] = replace(result, reason=f"{result.reason}. {hint}")
+            if result.status == "refused" and not {*model.electrodes} <= {*recording.electrodes}:
+                fitting = self._fitting(recording.electrodes)
+                if others := [n for n in fitting if n.startswith(f"{model.method}-")] or fitting:
+                    hint = f"Try --model {listed(others, last='or')}."
+                    results[index] = replace(result, reason=f"{result.reason}. {hint}")
         return Outcome(path, tuple(results), recording.started)
 
     def _fitting(self, electrodes: Sequence[str]) -> list[str]:

@@ -21,16 +21,16 @@ class Graph:
     """A loaded graph. `name` is what errors call it."""
 
     def __init__(self, content: bytes, name: str) -> None:
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
-        options.add_session_config_entry("session.inter_op.allow_spinning", "0")
-        options.log_severity_level = 4
         self.content, self._name = content, name
+        levels = onnxruntime.GraphOptimizationLevel
         try:
-            self._session = onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
-        except Exception as error:  # onnxruntime's errors share no base class
-            raise BundleError(f"{name} cannot be loaded: {one_line(error)}") from error
+            self._session = _open(content, levels.ORT_ENABLE_ALL)
+        except Exception:  # onnxruntime's errors share no base class
+            # Older releases fuse float64 products into an operator that they cannot run.
+            try:
+                self._session = _open(content, levels.ORT_ENABLE_BASIC)
+            except Exception as error:
+                raise BundleError(f"{name} cannot be loaded: {one_line(error)}") from error
         self._inputs = [node.name for node in self._session.get_inputs()]
         self._outputs = [node.name for node in self._session.get_outputs()]
 
@@ -41,3 +41,13 @@ class Graph:
         except Exception as error:
             raise BundleError(f"{self._name} cannot be run: {one_line(error)}") from error
         return dict(zip(self._outputs, values, strict=True))
+
+
+def _open(content: bytes, level: Any) -> Any:
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+    options.add_session_config_entry("session.inter_op.allow_spinning", "0")
+    options.log_severity_level = 4
+    options.graph_optimization_level = level
+    return onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])

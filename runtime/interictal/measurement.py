@@ -48,6 +48,21 @@ class Measurement:
     notes: dict[str, Any] = field(default_factory=dict)
 
 
+class RecentFeatures:
+    """The features of the latest windows, for a stream, which uses each many times."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._kept: dict[bytes, NDArray[np.float32]] = {}
+
+    def recall(self, key: bytes, compute: Callable[[], NDArray[np.float32]]) -> NDArray[np.float32]:
+        if key not in self._kept:
+            self._kept[key] = compute()
+            if len(self._kept) > self._most:
+                del self._kept[next(iter(self._kept))]
+        return self._kept[key]
+
+
 @dataclass(frozen=True)
 class Extractor:
     """The part of a model that needs no training. Refusals continue a sentence about the model."""
@@ -56,6 +71,7 @@ class Extractor:
     coefficients: Coefficients
     graph: Graph
     highest_hz: float
+    memory: RecentFeatures | None = None
 
     def montage(self, wiring: Wiring, channels: Sequence[Channel]) -> Montage:
         """The model's montage over these channels, if they are fast enough for it."""
@@ -74,7 +90,12 @@ class Extractor:
         return Cutter(settings.signal, settings.quality, self.coefficients, montage, channels)
 
     def features(self, counts: NDArray[np.int32], live: Flags) -> NDArray[np.float32]:
-        return self.graph.run({"windows": counts, "live": live.astype(np.float32)})["features"]
+        def compute() -> NDArray[np.float32]:
+            return self.graph.run({"windows": counts, "live": live.astype(np.float32)})["features"]
+
+        if self.memory is None:
+            return compute()
+        return self.memory.recall(counts.tobytes() + live.tobytes(), compute)
 
     def measure(self, recording: Recording, segments: Segments | None = None) -> Measurement:
         """Choose the time to analyse, and measure its usable windows."""

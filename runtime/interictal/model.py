@@ -4,17 +4,19 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 from interictal.bundle.load import open_bundle
 from interictal.bundle.shipped import locate
-from interictal.detection.detector import Detection, detect
 from interictal.errors import MissingExtraError, RefusalError, UsageError
 from interictal.recording import Recording
 from interictal.result import Result
 from interictal.scoring import Scorer
 from interictal.settings import Segments
-from interictal.stream import Stream
+
+if TYPE_CHECKING:  # imported on use, since scoring a file needs neither
+    from interictal.detection.detector import Detection
+    from interictal.stream import Stream
 
 
 class Model:
@@ -47,12 +49,14 @@ class Model:
             result = self._scorer.refusal(f"must be scored as it was trained, and {error}")
         return replace(result, warnings=recording.warnings + result.warnings)
 
-    def detect(self, recording: Recording) -> Detection:
+    def detect(self, recording: Recording) -> "Detection":
         """Look for seizures. A recording that the model cannot judge at all raises an error."""
         if not isinstance(recording, Recording):
             raise UsageError(f"detect needs a Recording, not {type(recording).__name__}")
         if isinstance(self._scorer, Scorer):
             raise UsageError(f"{self.name} scores the background, and detects nothing; use score")
+        from interictal.detection.detector import detect
+
         try:
             return detect(self._scorer, recording)
         except RefusalError as error:
@@ -60,8 +64,10 @@ class Model:
 
     def stream(
         self, sfreq: float, channels: Sequence[str], unit: str = "uV", *, rolling_s: float = 60.0
-    ) -> Stream:
+    ) -> "Stream":
         """Start on live samples. A background model scores the latest `rolling_s` seconds."""
+        from interictal.stream import Stream
+
         return Stream(self._scorer, sfreq, channels, unit, rolling_s)
 
     def __repr__(self) -> str:

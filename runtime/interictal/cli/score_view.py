@@ -89,7 +89,7 @@ def _block(result: Result) -> list[str]:
         used += f"; an even sample of {details['sampled_from_windows']} windows"
     used += "; filtered to {:g} to {:g} Hz".format(*details["filter_hz"])
     others = [
-        f"{name} {variant['score']:.2g} (percentile\xa0{variant['percentile']:.0f})"
+        f"{name} {variant['score']:.2f} (percentile\xa0{variant['percentile']:.0f})"
         for name, variant in details["variants"].items()
         if name != details["variant"] and variant["percentile"] is not None
     ]

@@ -9,8 +9,6 @@ from interictal.errors import InterictalError, RecordingError, one_line
 from interictal.readers.bids import with_sidecars
 from interictal.readers.edf import read_edf
 from interictal.readers.edf_header import looks_like_edf
-from interictal.readers.text import read_text
-from interictal.readers.text_layout import find_layout
 from interictal.readers.vendor import main_file, read_vendor
 from interictal.recording import Recording
 from interictal.recording.recording import check_labels, check_sfreq
@@ -71,6 +69,8 @@ def is_recording(path: Path, channels: Sequence[str] | None = None) -> bool:
     """Whether a file is a recording, by its ending or, for text, by its column names."""
     if not path.name.lower().removesuffix(".gz").endswith(_TEXT_ENDINGS):
         return path.suffix.lower() in _EDF_ENDINGS or main_file(path) == path
+    from interictal.readers.text_layout import find_layout
+
     for labels in (None, channels):
         try:
             if path.is_file() and find_layout(path, labels).names_eeg:
@@ -101,6 +101,8 @@ def _read(
     elif looks_like_edf(start) and path.suffix.lower() not in _TEXT_ENDINGS:
         recording = read_edf(path, unit)
     else:
+        from interictal.readers.text import read_text  # most runs never need it
+
         return read_text(path, sfreq, unit, labels)
     recording = with_sidecars(recording, path)
     return recording if labels is None or recording.electrodes else _relabel(recording, labels)

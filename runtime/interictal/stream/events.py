@@ -10,6 +10,7 @@ from interictal.detection.alarms import Notice
 from interictal.detection.changes import JUDGED, STATES
 from interictal.detection.detector import RunDetector
 from interictal.errors import RefusalError
+from interictal.measurement import RecentFeatures
 from interictal.result import Result
 from interictal.scoring import Parts, Scorer
 from interictal.usable import quality
@@ -39,6 +40,7 @@ class RollingScore:
 
     def __init__(self, scorer: Scorer, sfreq: float, windows: int) -> None:
         self._scorer, self._sfreq = scorer, sfreq
+        self._extractor = replace(scorer.extractor, memory=RecentFeatures(windows + 1))
         self._recent: deque[Windows] = deque(maxlen=windows)
         self._faults: dict[str, list[str]] = {}
 
@@ -63,7 +65,7 @@ class RollingScore:
         return []
 
     def _result(self) -> Result:
-        extractor = self._scorer.extractor
+        extractor = self._extractor
         try:
             measurement = extractor.keep_sound(self._recent, "all")
             return self._scorer.result(replace(measurement, notes=extractor.notes(self._sfreq)))

@@ -16,10 +16,7 @@ _BINS = 1000
 
 
 class Outliers:
-    """Learns from `windows`, each ``(channels, samples)``. `faults` are theirs, in order.
-
-    No score among ten or fewer can be three deviations from their mean.
-    """
+    """Learns from `windows`, each ``(channels, samples)``. `faults` are theirs, in order."""
 
     def __init__(self, windows: Sequence[NDArray[Any]], limit_sd: float) -> None:
         self._low = np.min([window.min(axis=1, keepdims=True) for window in windows], axis=0)

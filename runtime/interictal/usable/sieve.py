@@ -28,7 +28,8 @@ class Sieve:
         sound = self._sound(faults)
         self._mains = 2 * (found[sound] & Fault.mains.value).any(axis=1).sum() > sound.sum()
         self._outliers = None
-        if settings.quality.outlier_sd and sound.any():
+        # No one of n scores can lie more than (n - 1) / sqrt(n) deviations from their mean.
+        if 0 < settings.quality.outlier_sd * sound.sum() ** 0.5 < sound.sum() - 1:
             live = slice(None) if self.live.all() else self.live
             each = (window for windows in survey for window in windows.counts)
             kept = [window[live] for window, ok in zip(each, sound, strict=True) if ok]

@@ -1,5 +1,6 @@
 """Where recordings are measured: in this process, on its cores with joblib, or on Dask."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
@@ -36,7 +37,9 @@ class Workers:
     def _here(self, job: Job, entries: Sequence[Entry]) -> Iterator[Sample | str]:
         jobs = self.jobs or (-1 if len(entries) >= _FEWEST_FOR_PROCESSES else 1)
         try:
-            with joblib.parallel_config("loky", inner_max_num_threads=1):
+            with joblib.parallel_config("loky", inner_max_num_threads=1), warnings.catch_warnings():
+                # A worker that has grown, as with ICA, is replaced. No work is lost.
+                warnings.filterwarnings("ignore", "A worker stopped while")
                 yield from joblib.Parallel(jobs, return_as="generator")(
                     map(joblib.delayed(job), entries)
                 )
