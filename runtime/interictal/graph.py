@@ -49,5 +49,6 @@ def _open(content: bytes, level: Any) -> Any:
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     options.add_session_config_entry("session.inter_op.allow_spinning", "0")
     options.log_severity_level = 4
+    options.enable_cpu_mem_arena = False  # each graph would keep its own peak of memory
     options.graph_optimization_level = level
     return onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])

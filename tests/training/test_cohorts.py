@@ -65,6 +65,11 @@ def test_a_wrong_table_is_named(tmp_path, text, cause):
         read(tmp_path, text.encode())
 
 
+def test_only_a_file_name_under_events_is_a_table_of_events(tmp_path):
+    entries = read(tmp_path, b"recording,subject,group,events\na.edf,a,x,2.5\nb.edf,b,x,B.tsv")
+    assert [entry.events for entry in entries] == [None, tmp_path / "B.tsv"]
+
+
 def test_an_unknown_code_page_is_not_guessed(tmp_path):
     with pytest.raises(InterictalError, match="save it as UTF-8"):
         read(tmp_path, TABLE.replace("Köln", "Москва").encode("cp1251"))

@@ -1,6 +1,7 @@
 """Read a cohort from a table or a BIDS-EEG folder."""
 
 import os
+import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -52,8 +53,9 @@ def read_cohort(path: Path, config: CohortConfig, needs_group: bool = True) -> l
                 f"{where}: this subject is in two groups, {groups[subject]} and {group}"
             )
         options = _read_options(cells, where)
+        # A cell without a file's ending, such as a count of events, is just a value.
         events, baseline = (
-            _beside(path, cells[key]) if cells.get(key) and path.is_file() else None
+            _beside(path, cells[key]) if re.search(r"\.[a-z]\w*$", columns.get(key, "")) else None
             for key in ("events", "baseline")
         )
         entries.append(
