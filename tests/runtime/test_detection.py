@@ -115,8 +115,9 @@ def detector():
 
 @pytest.fixture(scope="module")
 def ictal():
-    """Simulated: a large rhythm over the left temporal lobe from 200 to 230 s."""
-    rhythms = (Rhythm("T7", 6, 90), Rhythm("F7", 3, 60), Rhythm("T7", 25, 40, width_hz=10))
+    """Simulated: large rhythms, mostly on the left, from 200 to 230 s."""
+    places = ("T7", "F7", "P7", "C3", "T8", "Fz")
+    rhythms = tuple(Rhythm(at, *kind) for at in places for kind in ((6, 70, 1), (25, 30, 10)))
     calm, wild = (simulate(0, 240, person=Person(rhythms=own)) for own in ((), rhythms))
     calm.uv[:, 200 * 128 : 230 * 128] = wild.uv[:, 200 * 128 : 230 * 128]
     return calm
