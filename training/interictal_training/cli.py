@@ -78,10 +78,7 @@ def train(
     side, settings = _side(method, "train"), _config(method, config, population)
     manifest, extraction = side.train(settings, cohort, out, _workers(jobs, cache, scheduler))
     _report(extraction)
-    origin = manifest.provenance
-    show(
-        [f"Wrote {out}, from {origin.windows} windows of {origin.people} people.", *origin.findings]
-    )
+    show([f"Wrote {out}", *manifest.provenance.findings])
     if manifest.validation:
         show(["", *side.describe(manifest.validation, settings.card.caution)])
 

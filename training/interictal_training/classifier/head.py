@@ -62,7 +62,7 @@ class Summarised:
         self._healthy, self._mapped = data.healthy, mapped
         self.classifiers: list[Calibrated] = []
         self.cutoffs: tuple[float, float] | None = None
-        self.findings: tuple[str, ...] = ("There were no two classes, so it gives no probability.",)
+        self.findings: tuple[str, ...] = ("It has no classifier, so it gives no probability.",)
         if not data.labelled:
             return
         x = np.array([self.mean(unit.measurements, "values") for unit in data.labelled])
