@@ -8,7 +8,7 @@ from typing import Any
 from interictal.errors import InterictalError
 from interictal.model import Model
 from interictal.stream import Event, Stream
-from interictal.stream.sources import LiveSource
+from interictal.stream.sources import LiveSource, Status
 
 HEARTBEAT_S = 10.0
 
@@ -36,12 +36,16 @@ class Session:
             "schema": 1,
             "kind": "start",
             "trained_on": names,
+            "warnings": list(self._source.warnings),
             "note": "research; not a diagnosis",
         }
         samples, beat, failure = 0, 0.0, None
         for piece in self._pieces():
             if isinstance(piece, Exception):
                 failure = piece
+            elif isinstance(piece, Status):
+                said = {"state": piece.state, "reason": piece.reason, **piece.counts}
+                yield {"schema": 1, "kind": "source", **said}
             elif isinstance(piece, float):
                 gaps = [(model, stream.gap(piece)) for model, stream in self._streams.items()]
                 yield from (_line(model, e) for model, events in gaps for e in events[:-1])

@@ -12,7 +12,7 @@ from interictal.cli.console import complain
 from interictal.errors import InterictalError, UsageError, one_line
 
 # Modules that add commands of their own to `app`. The runtime does not depend on them.
-_PLUGINS = ("interictal_training.cli",)
+_PLUGINS = ("interictal_training.cli", "interictal_bridge.cli")
 
 
 def main() -> None:

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -104,7 +105,11 @@ def _describe(found: "Detection", method: str) -> list[str]:
 @app.command("stream")
 def stream(
     source: Annotated[
-        str, typer.Argument(metavar="SOURCE", help="A file, or - for standard input.")
+        str,
+        typer.Argument(
+            metavar="SOURCE",
+            help="A file, - (standard input), wire:PORT, cyton:PORT, brainflow:BOARD or lsl:NAME.",
+        ),
     ],
     model: Annotated[
         list[str] | None,
@@ -117,6 +122,10 @@ def stream(
         Literal["float32", "float64", "int16", "int32", "text"],
         typer.Option("--format", help="Of standard input: little-endian frames, or lines."),
     ] = "float32",
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Repeatable. A setting of the device."),
+    ] = None,
     sfreq: Sfreq = None,
     unit: Unit = None,
     channels: Channels = None,
@@ -125,25 +134,22 @@ def stream(
     from interictal.batch import Panel
     from interictal.live import Session
     from interictal.recording.electrodes import Wiring
-    from interictal.stream import sources
+    from interictal.stream.sources import open_source
 
     options, panel = read_options(sfreq, unit, channels), Panel(model or [], detectors=True)
-    if source == "-" and not (sfreq and unit and options.channels):
-        raise UsageError("standard input needs --sfreq, --unit and --channels")
+    if wrong := [text for text in settings or () if "=" not in text]:
+        raise UsageError(f"--set takes KEY=VALUE, not {wrong[0]!r}")
+    pairs = dict(text.split("=", 1) for text in settings or ())
     try:
-        if source == "-" and sfreq and unit and options.channels:
-            pieces = sources.from_descriptor(0, len(options.channels), form)
-            live = sources.LiveSource(sfreq, options.channels, unit, pieces)
-        else:
-            live = sources.replay(options.read(source), realtime)
-        session = Session(live, panel.models_for(Wiring(live.channels).electrodes))
-        for reason in session.skipped:
-            complain(f"{source}: {reason}")
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: session.stop.set())
-        for line in session.lines():
-            show_json(line)
+        with closing(open_source(source, options, pairs, form, realtime)) as live:
+            session = Session(live, panel.models_for(Wiring(live.channels).electrodes))
+            for reason in (*session.skipped, *(f"warning: {text}" for text in live.warnings)):
+                complain(f"{source}: {reason}")
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, lambda *_: session.stop.set())
+            for line in session.lines():
+                show_json(line)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader has left
     except InterictalError as error:
-        raise InterictalError(f"{source}: {error}") from error
+        raise type(error)(f"{source}: {error}") from error

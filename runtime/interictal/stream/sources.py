@@ -1,19 +1,31 @@
-"""Where the ``stream`` command gets its samples: a replayed file, or standard input."""
+"""Where the ``stream`` command gets its samples: a replayed file, standard input, or a device."""
 
 import os
+import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from interictal import limits
-from interictal.errors import RecordingError
+from interictal.errors import RecordingError, UsageError
+from interictal.extras import require
+from interictal.readers import ReadOptions
 from interictal.recording import Recording
 from interictal.recording.source import Floats
 
 SampleFormat = Literal["float32", "float64", "int16", "int32", "text"]
+
+
+@dataclass(frozen=True)
+class Status:
+    """A change in a device's connection, with the counts of what has not become samples."""
+
+    state: str
+    reason: str | None
+    counts: dict[str, int]
 
 
 @dataclass(frozen=True)
@@ -23,7 +35,26 @@ class LiveSource:
     sfreq: float
     channels: tuple[str, ...]
     unit: str
-    pieces: Iterator[Floats | float]
+    pieces: Iterator[Floats | float | Status]
+    warnings: tuple[str, ...] = ()
+    close: Callable[[], None] = lambda: None
+
+
+def open_source(
+    name: str, options: ReadOptions, settings: dict[str, str], form: SampleFormat, realtime: bool
+) -> LiveSource:
+    """`name` is ``-``, a file, or ``SCHEME:ADDRESS`` of a device, which alone has `settings`."""
+    if re.match(r"[a-z]{2,}:", name) and not os.path.lexists(name):
+        devices = require("interictal_bridge.sources", "bridge", "a device")
+        return devices.connect(name, settings, options.channels, options.unit)
+    if settings:
+        raise UsageError("--set is for devices, such as wire:PORT")
+    if name != "-":
+        return replay(options.read(name), realtime)
+    if not (options.sfreq and options.unit and options.channels):
+        raise UsageError("standard input needs --sfreq, --unit and --channels")
+    pieces = from_descriptor(0, len(options.channels), form)
+    return LiveSource(options.sfreq, options.channels, options.unit, pieces)
 
 
 def replay(recording: Recording, realtime: bool) -> LiveSource:

@@ -16,7 +16,7 @@ from interictal.settings import QualitySettings
 
 Faults = NDArray[np.uint16]
 
-_MUSCLE_HZ = (30, 43)
+MUSCLE_HZ = (30, 43)
 _MAINS_HZ = (50, 60)
 _CLIPPED_SHARE = 0.005
 
@@ -67,9 +67,10 @@ def recorded_faults(counts: Floats, sfreq: float, settings: QualitySettings) -> 
     high, low = highs.max(axis=-1, keepdims=True), lows.min(axis=-1, keepdims=True)
     at_extreme = np.flatnonzero((counts == high) | (counts == low))
     third_in_a_row = at_extreme[2:][at_extreme[2:] - at_extreme[:-2] == 2]
+    third_in_a_row = third_in_a_row[third_in_a_row % counts.shape[-1] >= 2]
     held = np.bincount(third_in_a_row // counts.shape[-1], minlength=flat.size).reshape(flat.shape)
     saturated = np.maximum(high, -low)[..., 0] >= FULL_SCALE
-    clipped = saturated | (~flat & (held >= max(3, _CLIPPED_SHARE * counts.shape[-1])))
+    clipped = saturated | (~flat & (held >= clipped_samples(counts.shape[-1])))
 
     mains = np.zeros_like(flat)
     if lines := tuple(hz for hz in _MAINS_HZ if hz + 2 <= sfreq / 2):
@@ -83,21 +84,38 @@ def filtered_faults(counts: Floats, sfreq: int, settings: QualitySettings) -> Fa
     peak_uv = np.maximum(counts.max(axis=-1), -counts.min(axis=-1)) / COUNTS_PER_UV
     found = {Fault.flat: peak_uv < settings.flat_uv / 2, Fault.huge: peak_uv > settings.huge_uv}
     if "pop" in settings.reject:
-        lag = max(1, round(sfreq / 64))
+        lag = pop_lag(sfreq)
         jumps = counts[..., lag:] - counts[..., :-lag]
         np.abs(jumps, out=jumps)
         usual = np.maximum(settings.pop_uv * COUNTS_PER_UV, 10 * jumps.mean(axis=-1))
         found[Fault.pop] = jumps.max(axis=-1) > usual
     if "muscle" in settings.reject:
         limit = (settings.muscle_uv * COUNTS_PER_UV) ** 2
-        found[Fault.muscle] = band_power(counts, sfreq, _MUSCLE_HZ) > limit
+        found[Fault.muscle] = band_power(counts, sfreq, MUSCLE_HZ) > limit
     return _pack(found)
+
+
+def clipped_samples(window: int) -> float:
+    """How many samples must be held at a window's extremes for it to count as clipped."""
+    return max(3, _CLIPPED_SHARE * window)
+
+
+def pop_lag(sfreq: int) -> int:
+    return max(1, round(sfreq / 64))
 
 
 def band_power(x: Floats, sfreq: int, band_hz: tuple[int, int]) -> Floats:
     """Mean square ``(...)`` of ``(..., samples)`` in a band, from one-second Hann spectra."""
+    seconds = _blocks(x, sfreq)
+    parts = seconds.reshape(-1, sfreq) @ band_basis(sfreq, band_hz)
+    return np.einsum("ij,ij->i", parts, parts).reshape(seconds.shape[:-1]).mean(axis=-1)
+
+
+@cache
+def band_basis(sfreq: int, band_hz: tuple[int, int]) -> Floats:
+    """``(sfreq, parts)``. The squares of a second's parts add up to its power in the band."""
     lines = tuple(range(band_hz[0], min(band_hz[1] + 1, sfreq // 2)))
-    return _line_power(x, sfreq, lines).sum(axis=-1) / 1.5  # the window's noise bandwidth
+    return _line_basis(sfreq, sfreq, lines) / np.sqrt(1.5)  # the window's noise bandwidth
 
 
 def _pack(found: dict[Fault, NDArray[np.bool_]]) -> Faults:

@@ -1,0 +1,78 @@
+/* Shared between the library's files. Not for callers. */
+#ifndef INTERICTAL_PRIVATE_H
+#define INTERICTAL_PRIVATE_H
+
+#include "interictal.h"
+
+typedef char ii_right_shift_must_keep_the_sign[(INT64_C(-3) >> 1) == -2 ? 1 : -1];
+
+static inline int32_t ii_saturate(int64_t x)
+{
+    return x > II_FULL_SCALE ? II_FULL_SCALE : x < -II_FULL_SCALE ? -II_FULL_SCALE : (int32_t)x;
+}
+
+static inline int32_t ii_calibrated(int32_t count)
+{
+    return count == II_MISSING ? 0 : ii_saturate(count);
+}
+
+/* Halves round up. */
+static inline int64_t ii_shifted(int64_t x, uint32_t shift)
+{
+    return (x + (INT64_C(1) << (shift - 1))) >> shift;
+}
+
+/* Halves round up. The divisor is positive. */
+static inline int64_t ii_divided(int64_t x, int64_t divisor)
+{
+    const int64_t twice = 2 * x + divisor;
+    return twice / (2 * divisor) - (twice % (2 * divisor) < 0);
+}
+
+static inline uint32_t ii_magnitude(int32_t x)
+{
+    return (uint32_t)(x < 0 ? -x : x);
+}
+
+static inline int64_t ii_dot(const int32_t *a, const int32_t *b, uint32_t count)
+{
+    const int32_t *const end = a + count;
+    int64_t sum = 0;
+    while (a != end) {
+        sum += (int64_t)*a++ * *b++;
+    }
+    return sum;
+}
+
+size_t ii_front_end_words(const ii_front_end_tables *tables);
+
+/* What the quality tests remember of one input, as words of the workspace. */
+enum {
+    II_WATCH_BLOCK_HIGH,
+    II_WATCH_BLOCK_LOW,
+    II_WATCH_HIGH,
+    II_WATCH_LOW,
+    II_WATCH_LEAST_SWING,
+    II_WATCH_MOST_SWING,
+    II_WATCH_PREVIOUS,
+    II_WATCH_BEFORE_THAT,
+    II_WATCH_HELD_HIGH,
+    II_WATCH_HELD_LOW,
+    II_WATCH_HELD_BOTH,
+    II_WATCH_SINCE_MISSING,
+    II_WATCH_WORDS
+};
+
+/* Follow sample `at` of a window as it was recorded; then ask for the window's faults. */
+void ii_watch(const ii_quality_tables *tables, int32_t *watch, uint32_t at, int32_t count);
+uint32_t ii_recorded_faults(const ii_quality_tables *tables, const int32_t *watch);
+uint32_t ii_filtered_faults(const ii_quality_tables *tables, const int32_t *x, uint32_t length);
+
+/* `power` gets 1 + bands sums, in an arbitrary unit. `fft` is room for 2 * nfft words. */
+#define II_MAX_BANDS 8
+void ii_band_power(const ii_alpha_tables *tables, const int32_t *x, int32_t *fft, uint64_t *power);
+
+int32_t ii_log2(uint64_t x);     /* Q24, of x >= 1 */
+uint32_t ii_exp2_neg(uint32_t x); /* 2 to the power of -x, from Q24 to Q16 */
+
+#endif

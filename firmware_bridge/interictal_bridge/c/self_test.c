@@ -1,0 +1,85 @@
+/* Prove on simulated input that this build computes what the Python runtime did at export. */
+#include "interictal_model.h"
+
+static uint32_t scramble(uint32_t x)
+{
+    x = (x ^ x >> 16) * UINT32_C(2654435761);
+    x = (x ^ x >> 15) * UINT32_C(2246822519);
+    return x ^ x >> 16;
+}
+
+/* An offset, a triangle wave near 10 Hz, and noise in six octaves. */
+static int32_t simulated(uint32_t sample, uint32_t input)
+{
+    const uint32_t tick = sample * 256 / II_MODEL_RATE_CEILING;
+    const int32_t phase = (int32_t)((tick + 7 * input) % (24 + input % 5) * 26 / (24 + input % 5));
+    int32_t count = (int32_t)input * 100000 + 250 * (phase < 13 ? phase : 26 - phase);
+    for (uint32_t octave = 0; octave < 6; octave++) {
+        count += (int32_t)(scramble(((tick >> octave) * 8 + octave) * 1024 + input) % 2048);
+    }
+    return count;
+}
+
+static void simulate(uint32_t sample, int32_t *counts)
+{
+    for (uint32_t input = 0; input < II_MODEL_INPUTS; input++) {
+        counts[input] = simulated(sample, input);
+    }
+}
+
+static void add_to_crc(void *context, const int32_t *signals)
+{
+    uint32_t *crc = context;
+    int32_t channels[II_MODEL_CHANNELS];
+    ii_rereference(&ii_model_front_end, signals, NULL, channels);
+    for (int channel = 0; channel < II_MODEL_CHANNELS; channel++) {
+        for (int shift = 0; shift < 32; shift += 8) {
+            *crc = ii_crc32(*crc, (uint8_t)((uint32_t)channels[channel] >> shift));
+        }
+    }
+}
+
+static bool front_end_passes(int32_t *workspace, size_t words)
+{
+    ii_front_end front_end;
+    int32_t counts[II_MODEL_INPUTS];
+    uint32_t crc = 0;
+    if (!ii_front_end_init(&front_end, &ii_model_front_end, workspace, words)) {
+        return false;
+    }
+    for (uint32_t sample = 0; sample < II_MODEL_TEST_SAMPLES; sample++) {
+        simulate(sample, counts);
+        ii_front_end_push(&front_end, counts, add_to_crc, &crc);
+    }
+    ii_front_end_break(&front_end, add_to_crc, &crc);
+    return crc == II_MODEL_TEST_CRC;
+}
+
+#if II_MODEL_HAS_SCORE
+static bool score_passes(int32_t *workspace, size_t words)
+{
+    const uint32_t tolerance = II_SCORE_ONE / 2000;
+    ii_alpha alpha;
+    ii_alpha_result result;
+    int32_t counts[II_MODEL_INPUTS];
+    if (!ii_alpha_init(&alpha, &ii_model_alpha, workspace, words)) {
+        return false;
+    }
+    for (uint32_t sample = 0; sample < II_MODEL_TEST_SAMPLES; sample++) {
+        simulate(sample, counts);
+        ii_alpha_push(&alpha, counts);
+    }
+    ii_alpha_break(&alpha);
+    ii_alpha_score(&alpha, &result);
+    return result.score + tolerance - II_MODEL_TEST_SCORE <= 2 * tolerance; /* wraps if below */
+}
+#endif
+
+bool ii_self_test(int32_t *workspace, size_t words)
+{
+#if II_MODEL_HAS_SCORE
+    return front_end_passes(workspace, words) && score_passes(workspace, words);
+#else
+    return front_end_passes(workspace, words);
+#endif
+}

@@ -1,0 +1,112 @@
+"""The tables with which the C library computes the whole alpha-normality score."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from interictal.frontend.fixed_point import COUNTS_PER_UV
+from interictal.graph import Arrays
+from interictal.methods.alpha_normality import variants
+from interictal.recording.source import Floats
+from interictal.scoring import REFERENCE
+from interictal.settings import Settings
+from interictal.usable import quality
+from interictal.usable.sieve import SURVEY_WINDOWS
+from interictal_bridge.export.c_text import Table
+from interictal_bridge.export.front_end import FrontEndTables
+
+SCORE_ONE = 1 << 16
+_WATCH_WORDS = 12
+
+
+def obstacle(settings: Settings) -> str | None:
+    """What in the settings the C library cannot follow."""
+    signal = settings.signal
+    found = {
+        "a reference montage": signal.reference,
+        "ICA or sleep staging": settings.cleaning.ica != "off" or settings.cleaning.wake_only,
+        "outlier rejection": settings.quality.outlier_sd,
+        "rejection for mains": "mains" in settings.quality.reject,
+        "ranked or sampled windows": settings.segments.always_rank or settings.segments.max_windows,
+        "more than 32 channels": len(signal.channels) > 32,
+        "more than 8 bands": len(settings.method.bands_hz) > 8,
+        "windows of more than 4,096 samples": signal.window > 4096,
+    }
+    return next((name for name, present in found.items() if present), None)
+
+
+def alpha_tables(front_end: FrontEndTables, tables: Arrays) -> tuple[dict[str, Any], int]:
+    """The fields of ``ii_alpha_tables``, and the words of its workspace."""
+    settings = front_end.extractor.settings
+    signal, method, known = settings.signal, settings.method, variants(settings)
+    variant, column = known[method.variant], list(known).index(method.variant)
+    bands = [i for i, name in enumerate(method.bands_hz) if name in (variant.bands or [name])]
+    nfft = 1 << (signal.window - 1).bit_length()
+    edges_hz = np.array([method.total_hz, *np.array(list(method.bands_hz.values()))[bands]])
+    tapers = slepian(signal.window, method.time_bandwidth, method.tapers)
+    reference = tables[REFERENCE][:, column]
+    reference = reference[np.isfinite(reference)]
+    history = max(SURVEY_WINDOWS, settings.segments.min_windows)
+    pending = math.ceil(front_end.delay_s / signal.window_s) + 1
+    fields = {
+        "front_end": "&ii_model_front_end",
+        "quality": _quality(front_end),
+        "window": signal.window,
+        "nfft": nfft,
+        "tapers": method.tapers,
+        "bands": len(bands),
+        "knots": tables["cdf"].shape[-1],
+        "taper": Table("int16", np.rint(tapers / np.abs(tapers).max() * 32767)),
+        "cosine": Table(
+            "int32", np.rint(np.cos(2 * np.pi * np.arange(nfft // 4 + 1) / nfft) * 2**30)
+        ),
+        "bins": Table("uint16", np.searchsorted(np.fft.rfftfreq(nfft, 1 / signal.sfreq), edges_hz)),
+        "cdf": Table("int32", np.rint(tables["cdf"][:, bands].astype(float) / np.log(2) * 2**24)),
+        "in_score": Table("uint8", np.isin(signal.channels, variant.channels or signal.channels)),
+        "min_windows": settings.segments.min_windows,
+        "max_dead_channels": min(settings.quality.max_dead_channels, len(signal.channels)),
+        "history": history,
+        "pending": pending,
+        "people": len(reference),
+        "reference": Table("uint32", np.rint(reference * SCORE_ONE)),
+    }
+    words = len(signal.channels) * (signal.window + history) + 2 * nfft
+    return fields, front_end.words + words + len(front_end.labels) * (_WATCH_WORDS + pending)
+
+
+def slepian(samples: int, time_bandwidth: float, count: int) -> Floats:
+    """``(count, samples)`` tapers of unit energy, from Slepian's tridiagonal matrix."""
+    n = np.arange(samples)
+    diagonal = ((samples - 1) / 2 - n) ** 2 * np.cos(2 * np.pi * time_bandwidth / samples)
+    matrix = np.diag(diagonal) + np.diag(n[1:] * (samples - n[1:]) / 2, -1)
+    tapers = np.linalg.eigh(matrix)[1][:, : -count - 1 : -1].T
+    return tapers * np.sign(tapers[:, [samples // 2 - 1]])
+
+
+def _quality(front_end: FrontEndTables) -> dict[str, Any]:
+    """The thresholds as whole counts, rounded so that each comparison comes out the same."""
+    signal, limits = front_end.extractor.settings.signal, front_end.extractor.settings.quality
+    recorded = int(signal.window / front_end.ratio)
+    basis = quality.band_basis(signal.sfreq, quality.MUSCLE_HZ)
+
+    def counts(uv: float) -> float:
+        return min(uv * COUNTS_PER_UV, 2**31)
+
+    blocks = signal.window // signal.sfreq
+    return {
+        "rejecting": int(quality.rejecting(limits)),
+        "recorded_window": recorded,
+        "recorded_block": min(round(front_end.sfreq / 2), recorded),
+        "clipped_samples": math.ceil(quality.clipped_samples(recorded)),
+        "still_swing": math.ceil(counts(limits.flat_uv)),
+        "quiet_swing": math.ceil(counts(4 * limits.flat_uv)),
+        "flat_peak": math.ceil(counts(limits.flat_uv / 2)),
+        "huge_peak": math.floor(counts(limits.huge_uv)),
+        "pop_jump": math.floor(counts(limits.pop_uv)),
+        "pop_lag": quality.pop_lag(signal.sfreq),
+        "muscle_block": signal.sfreq,
+        "muscle_rows": basis.shape[1],
+        "muscle_basis": Table("int32", np.rint(basis.T * 2**30)),
+        "muscle_limit": min(int(counts(limits.muscle_uv) ** 2 * blocks * 2**16), 2**62 - 1),
+    }

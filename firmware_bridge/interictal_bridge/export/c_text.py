@@ -1,0 +1,62 @@
+"""Python values as C source."""
+
+import textwrap
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def string(text: str) -> str:
+    """A literal that is text whatever it holds: no quote, trigraph or comment survives."""
+    plain = b" ,.-_:;()=+"
+    characters = [
+        chr(byte) if bytes([byte]).isalnum() or byte in plain else f"\\{byte:03o}"
+        for byte in text.encode(errors="replace")[:2000]
+    ]
+    return f'"{"".join(characters)}"'
+
+
+@dataclass(frozen=True)
+class Table:
+    """Integers, stored as `kind`, such as ``int16``."""
+
+    kind: str
+    values: ArrayLike
+
+    def array(self) -> Any:
+        values = np.ravel(self.values)
+        stored = values.astype(self.kind)
+        if not np.array_equal(stored, values):
+            raise OverflowError(f"a table does not fit {self.kind}")
+        return stored
+
+
+class Definitions:
+    """Collects constant structures, and the arrays that they point to."""
+
+    def __init__(self) -> None:
+        self.table_bytes = 0
+        self.parts: list[str] = []
+
+    def structure(self, kind: str, name: str, fields: Mapping[str, Any]) -> None:
+        self.parts.append(f"const {kind} {name} = {self._value(name, fields, '')};\n")
+
+    def _value(self, name: str, value: Any, indent: str) -> str:
+        if isinstance(value, Table):
+            array = value.array()
+            self.table_bytes += array.nbytes
+            numbers = textwrap.fill(", ".join(map(str, array.tolist())), 96)
+            body = textwrap.indent(numbers, "    ")
+            self.parts.append(f"static const {value.kind}_t {name}[] = {{\n{body}\n}};\n")
+            return name
+        if isinstance(value, Mapping):
+            inner = indent + "    "
+            lines = [
+                f"{inner}.{key} = {self._value(f'{name}_{key}', item, inner)},\n"
+                for key, item in value.items()
+            ]
+            return f"{{\n{''.join(lines)}{indent}}}"
+        return "NULL" if value is None else f"{value}u" if isinstance(value, int) else str(value)

@@ -1,0 +1,55 @@
+"""The front end of a bundle, for one rate and one order of inputs."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from interictal.errors import RefusalError
+from interictal.frontend.resampler import Resampler
+from interictal.measurement import Extractor
+from interictal.recording.electrodes import Wiring
+from interictal.recording.recording import describe_channels
+from interictal_bridge.export.c_text import Table
+
+_MOST_TAPS = 1 << 18
+
+
+class FrontEndTables:
+    """`fields` are those of ``ii_front_end_tables``, and `words` is its workspace."""
+
+    def __init__(self, extractor: Extractor, sfreq: float, labels: Sequence[str]) -> None:
+        self.extractor, self.sfreq, self.labels = extractor, sfreq, tuple(labels)
+        montage = extractor.montage(Wiring(labels), describe_channels(sfreq, labels, "uV"))
+        coefficients, signals = extractor.coefficients, len(montage.names)
+        self.ratio: Fraction = Resampler(coefficients, sfreq, extractor.settings.signal.sfreq).ratio
+        up, resampled = self.ratio.numerator, self.ratio != 1
+        reach = coefficients.resampler_reach(self.ratio) if resampled else 0
+        if 2 * reach * up > _MOST_TAPS:
+            raise RefusalError(
+                f"would need {2 * reach * up:,} resampler taps at {sfreq:g} Hz; "
+                "choose a rounder or lower --sfreq"
+            )
+        taps = coefficients.resampler_taps(self.ratio, np.arange(up)) if resampled else None
+        weights = np.zeros((signals, len(labels)))
+        weights[:, montage.sources] = montage.weights
+        in_reference = np.isin(np.arange(signals), montage.reference)
+        half = len(coefficients.filter) - 1
+        self.words = signals * (3 + 2 * reach + 2 * half)
+        self.delay_s = half / extractor.settings.signal.sfreq + (reach + 1) / sfreq
+        self.fields: dict[str, Any] = {
+            "inputs": len(labels),
+            "signals": signals,
+            "outputs": montage.outputs,
+            "weights": Table("int8", weights),
+            "reference": Table("uint8", in_reference) if montage.reference else None,
+            "up": up,
+            "down": self.ratio.denominator,
+            "resampler_reach": reach,
+            "resampler_shift": coefficients.kernel_shift,
+            "resampler": None if taps is None else Table("int32", taps),
+            "filter_reach": half,
+            "filter_shift": coefficients.filter_shift,
+            "filter": Table("int32", coefficients.filter_taps()),
+        }
