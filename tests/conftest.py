@@ -15,6 +15,7 @@ from hypothesis import HealthCheck, settings
 
 import interictal
 from interictal_training.simulate import Person, simulate
+from needs import missing
 
 ROOT = Path(__file__).parent.parent
 
@@ -58,8 +59,7 @@ def data():
     """The folder of public recordings."""
     folder = ROOT / os.environ.get("INTERICTAL_DATA", "../shared/data")
     if not (folder / "healthy-1020").is_dir():
-        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        stop(f"the public recordings are not in {folder}; see docs/training.md")
+        missing(f"the public recordings are not in {folder}; see docs/training.md")
     return folder
 
 

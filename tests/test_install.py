@@ -20,6 +20,7 @@ SOURCES = (
     "runtime",
     "training",
     "exported_models",
+    "firmware_bridge",
 )
 CONSTRAINTS = ["--constraint", ROOT / "constraints.txt"]
 
@@ -76,7 +77,10 @@ def test_a_base_install_is_small_and_carries_the_models(tmp_path, eeg, clean, so
     assert results[0]["score"] == pytest.approx(clean.score, abs=1e-3)
     run(command, "demo", cwd=tmp_path)
     run(command, "models", "--verify", cwd=tmp_path)
+    run(command, "export-c", "alpha-normality-1020", "--out", "c", cwd=tmp_path)
+    assert all((tmp_path / "c" / name).is_file() for name in ("alpha.c", "CMakeLists.txt"))
     needing = {
+        "bridge": ["stream", "wire:absent"],
         "train": ["train", "alpha-normality", "c.tsv", "--out", "x"],
         "clinic": ["score", "a.vhdr"],
     }

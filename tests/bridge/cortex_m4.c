@@ -1,0 +1,39 @@
+/* Starts the example on QEMU's MPS2 board, and measures its instructions and stack.
+ * With -icount shift=0 an instruction takes a nanosecond, and the timer ticks every 40. */
+#include <stdint.h>
+#include <stdio.h>
+
+enum { PAINTED = 4096, PAINT = 0x5AA5C33C, TURNS = 1000000 };
+
+extern void _start(void);
+int __real_main(int argc, char **argv);
+
+__attribute__((section(".vectors"), used)) static const struct {
+    uint32_t stack;
+    void (*reset)(void);
+} vectors = {0x20400000, _start};
+
+int __wrap_main(int argc, char **argv)
+{
+    volatile uint32_t *const timer = (volatile uint32_t *)0x40000000; /* control, value, reload */
+    volatile uint32_t *top;
+    uint32_t turns = TURNS, depth = PAINTED;
+    timer[2] = timer[1] = UINT32_MAX;
+    timer[0] = 1;
+    __asm__ volatile("1: subs %0, #1\n bne 1b" : "+r"(turns) : : "cc");
+    const uint32_t two_million = UINT32_MAX - timer[1];
+
+    __asm__ volatile("mov %0, sp" : "=r"(top));
+    for (uint32_t i = 1; i <= PAINTED; i++) {
+        *(top - i) = PAINT;
+    }
+    const uint32_t before = timer[1];
+    const int status = __real_main(argc, argv);
+    const uint32_t ticks = before - timer[1];
+    while (*(top - depth) == PAINT) {
+        depth--;
+    }
+    printf("cost\ntwo_million %lu\nthousand_instructions %lu\nstack_bytes %lu\n", two_million * 40,
+           ticks / 25, depth * 4);
+    return status;
+}
