@@ -36,6 +36,7 @@ models: $(DEV)/installed
 	$(call train,network-dynamics,epoc,guinea-bissau)
 	$(call train,tensor-factors,1020,healthy-1020)
 	$(call train,tensor-factors,epoc,guinea-bissau)
+	$(call train,combined,core,guinea-bissau)
 	$(call train,coherence-seizure,1020,siena)
 	$(DEV)/bin/python -m interictal_training.demo $(MODELS)/demo.edf
 

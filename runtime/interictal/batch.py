@@ -148,10 +148,21 @@ def write_csv(path: Path, outcomes: Iterable[Outcome]) -> None:
     """One row for each file and model, in UTF-8."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(["recording", *_CSV_FIELDS, "segments", "warnings", "trained_on"])
+    writer.writerow(
+        [
+            "recording",
+            *_CSV_FIELDS,
+            "interval_low",
+            "interval_high",
+            "segments",
+            "warnings",
+            "trained_on",
+        ]
+    )
     for outcome in outcomes:
         for result in outcome.results:
             row = [outcome.recording, *(getattr(result, name) for name in _CSV_FIELDS)]
+            row += result.interval or (None, None)
             row += [result.details.get("segments"), " | ".join(result.warnings)]
             writer.writerow(map(defuse, [*row, result.details.get("trained_on")]))
     atomic.write_file(path, text.getvalue().encode("utf-8", "backslashreplace"))

@@ -36,7 +36,8 @@ _SHORTLISTS = (2, 10)  # candidates examined for each window wanted: at first, a
 class Measurement:
     """Features of the windows in use, ``(windows, ...)``, and how those windows were chosen.
 
-    `live` marks the channels that count. `faults` covers every window that was examined.
+    `live` marks the channels that count. `faults` covers every window that was examined, and
+    `examined_s` has their onsets.
     """
 
     features: NDArray[np.float32]
@@ -46,6 +47,7 @@ class Measurement:
     faults: Faults
     warnings: tuple[str, ...] = ()
     notes: dict[str, Any] = field(default_factory=dict)
+    examined_s: Floats = field(default_factory=lambda: np.empty(0))
 
 
 class RecentFeatures:
@@ -154,16 +156,19 @@ class Extractor:
     def _measure(
         self, chosen: Iterable[tuple[Windows, Flags]], sieve: Sieve, origin: Origin
     ) -> Measurement:
-        parts = [
-            (self.features(windows.counts[use], sieve.live), windows.onsets_s[use])
-            for windows, use in chosen
-            if use.any()
-        ]
+        parts, examined_s = [], []
+        for windows, use in chosen:
+            examined_s.append(windows.onsets_s)
+            if use.any():
+                parts.append(
+                    (self.features(windows.counts[use], sieve.live), windows.onsets_s[use])
+                )
         sieve.check_enough()
         features, onsets_s = map(np.concatenate, zip(*parts, strict=True))
         warnings = [ORIGIN_WARNINGS[origin]] if origin in ORIGIN_WARNINGS else []
         warnings += sieve.warnings()
-        return Measurement(features, onsets_s, sieve.live, origin, sieve.faults, tuple(warnings))
+        found = features, onsets_s, sieve.live, origin, sieve.faults, tuple(warnings)
+        return Measurement(*found, examined_s=np.concatenate(examined_s))
 
     def _keep_best(self, cut: Cut, ranked: list[Candidate], origin: Origin) -> Measurement:
         wanted = self.settings.segments.detected_windows

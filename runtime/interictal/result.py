@@ -9,6 +9,7 @@ class Result:
     """One model's answer. When `status` is ``refused``, `reason` says why and there is no score.
 
     `percentile` is the share, 0 to 100, of the model's healthy reference people who score lower.
+    `interval` is the score's 95% interval, from resampling the recording's windows.
     `category` is None for models that give no probability. One that withholds its probability
     has the status ``ok``, a `reason`, no score, and its measurements in `details`.
     """
@@ -24,7 +25,9 @@ class Result:
     seconds_used: float = 0.0
     details: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    interval: tuple[float, float] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The result as ``score --json`` prints it."""
-        return {**asdict(self), "warnings": list(self.warnings)}
+        interval = list(self.interval) if self.interval else None
+        return {**asdict(self), "warnings": list(self.warnings), "interval": interval}

@@ -11,10 +11,13 @@ from interictal import verdict
 from interictal.errors import RefusalError
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays, Graph
+from interictal.interval import intervals
 from interictal.measurement import Extractor, Measurement
 from interictal.methods.base import PROBABILITY, Method, percentile
+from interictal.recording.source import Floats
 from interictal.result import Result
 from interictal.usable import quality
+from interictal.usable.selection import Origin
 from interictal.usable.spans import union
 
 # Tables of the reference people's scores, ``(people, variants)``. Choosing the windows with most
@@ -46,21 +49,32 @@ class Scorer(Parts):
     method: Method
     classes: verdict.Classes | None
 
+    def outputs(self, features: NDArray[np.float32], live: Flags) -> Arrays:
+        return run_head(self.head, self.tables, features, live)
+
+    def reference(self, origin: Origin) -> NDArray[Any]:
+        """The scores of the people among whom windows of this origin are ranked."""
+        name = REFERENCE_DETECTED if origin == "detected" else REFERENCE
+        return self.tables.get(name, self.tables[REFERENCE])
+
     def result(self, measurement: Measurement) -> Result:
         settings = self.extractor.settings
-        outputs = run_head(self.head, self.tables, measurement.features, measurement.live)
-        reference = self.tables[REFERENCE]
-        if measurement.origin == "detected":
-            reference = self.tables.get(REFERENCE_DETECTED, reference)
+        outputs = self.outputs(measurement.features, measurement.live)
+        reference = self.reference(measurement.origin)
         names, headline = self.method.variants(settings, self.classes is not None)
-        variants = {
+        ends = intervals(
+            lambda features: self.outputs(features, measurement.live)["scores"],
+            measurement.features,
+            outputs["scores"],
+            np.array([name.startswith((PROBABILITY, *self.method.shares)) for name in names]),
+        )
+        variants: dict[str, dict[str, Any]] = {
             name: {
                 "score": round(score, 6) if math.isfinite(score) else None,
-                "percentile": percentile(score, reference[:, column]),
+                "percentile": percentile(score, reference[:, i]),
+                "interval": ends[i].round(6).tolist() if np.isfinite(ends[i]).all() else None,
             }
-            for column, (name, score) in enumerate(
-                zip(names, outputs["scores"].tolist(), strict=True)
-            )
+            for i, (name, score) in enumerate(zip(names, outputs["scores"].tolist(), strict=True))
         }
         if variants[headline]["score"] is None:
             raise RefusalError(f"has no working channel left for its {headline} score")
@@ -83,6 +97,7 @@ class Scorer(Parts):
             seconds_used=round(len(measurement.features) * window_s, 6),
             details=details,
             warnings=measurement.warnings,
+            interval=(found[0], found[1]) if (found := variants[headline]["interval"]) else None,
         )
         return self._classified(result, outputs, self.classes) if self.classes else result
 
@@ -105,20 +120,27 @@ class Scorer(Parts):
             return replace(result, category=category, details=details)
         for name, variant in details["variants"].items():
             if name.startswith(PROBABILITY):
-                variant.update(score=None, percentile=None)
+                variant.update(score=None, percentile=None, interval=None)
         reason = f"{self.name} {why_not}"
-        return replace(result, reason=reason, score=None, percentile=None, details=details)
+        return replace(
+            result, reason=reason, score=None, percentile=None, interval=None, details=details
+        )
 
 
 def _account(measurement: Measurement, window_s: float) -> dict[str, Any]:
     """Which time was used, and why the rest was not."""
     faults = np.bitwise_or.reduce(measurement.faults[:, measurement.live], axis=1)
-    used = union((round(t, 6), round(t + window_s, 6)) for t in measurement.onsets_s.tolist())
+
+    def spans(onsets_s: Floats) -> list[dict[str, float]]:
+        joined = union((round(t, 6), round(t + window_s, 6)) for t in onsets_s.tolist())
+        return [{"onset_s": a, "duration_s": round(b - a, 6)} for a, b in joined]
+
     return {
         "segments": measurement.origin,
         "windows_used": len(measurement.features),
         "windows_rejected": int(np.count_nonzero(faults)),
         "rejected_for": quality.count_faults(faults),
-        "spans_used": [{"onset_s": a, "duration_s": round(b - a, 6)} for a, b in used],
+        "spans_used": spans(measurement.onsets_s),
+        "spans_rejected": spans(measurement.examined_s[faults > 0]),
         **measurement.notes,
     }

@@ -12,10 +12,13 @@ from pathlib import Path
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
+from scipy.signal import periodogram
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
+from interictal.methods.combined import CombinedSettings
+from interictal.usable.quality import Fault
 from interictal_training import evaluation
 from interictal_training.config import EvaluationConfig, read_config
 from interictal_training.measuring.extraction import extract, make_extractor
@@ -24,6 +27,7 @@ from interictal_training.preparation import prepare
 from interictal_training.roc import Scored, auc_with_interval
 
 FOLDS, REPEATS = 5, 3
+GROUPS = list(CombinedSettings().groups)
 ROWS = {
     "alpha-normality": ("alpha-normality", {}),
     "spectral-entropy": ("spectral-entropy", {}),
@@ -42,6 +46,9 @@ ROWS = {
         {"method": {"metrics": "network"}, "cleaning": {"ica": "non-brain"}},
     ),
     "tensor-factors": ("tensor-factors", {}),
+    "combined": ("combined", {}),
+    "combined, the four methods alone": ("combined", {"method": {"groups": GROUPS[:4]}}),
+    "combined, the added features alone": ("combined", {"method": {"groups": GROUPS[4:]}}),
 }
 
 
@@ -54,6 +61,18 @@ def band_shares(measurement):
     return np.where(
         measurement.live, shares, shares[:, measurement.live].mean(axis=1, keepdims=True)
     ).ravel()
+
+
+def signal_quality(sample):
+    """Nothing of the brain's: faults by kind and by electrode, and each one's mains and drift."""
+    recording, faults = sample.entry.options.read(sample.entry.path), sample.measurement.faults
+    starts = np.rint(sample.measurement.examined_s * 128).astype(int)
+    rows = range(len(recording.channels))
+    hz, power = periodogram([recording.read_uv(rows, at, at + 1280) for at in starts], 128, "hann")
+    noise = [power[..., band].sum(axis=-1) for band in (abs(hz - 50) < 0.5, (hz > 0) & (hz < 0.5))]
+    kinds = [((faults & fault.value) > 0).mean() for fault in Fault if fault <= Fault.mains]
+    faulty = (faults % (2 * Fault.mains.value) > 0).mean(axis=0)
+    return np.concatenate([kinds, faulty, np.log(np.median(noise, axis=1) + 1e-6).ravel()])
 
 
 def plain_regression(x, positive):
@@ -88,11 +107,12 @@ def main(cohort):
         found = evaluation.evaluate(config, evaluation.find_target(config, entries), kept)
         show(row, found.variants[found.variant].auc, found.variants[found.variant].auc_ci95)
         if row == "spectral-entropy":
-            x, positive = (
-                np.array([band_shares(s.measurement) for s in kept]),
-                np.array([not s.entry.healthy for s in kept]),
-            )
-            show("log band shares, plain logistic regression", *plain_regression(x, positive))
+            positive = np.array([not s.entry.healthy for s in kept])
+            for name, x in (
+                ("log band shares", [band_shares(s.measurement) for s in kept]),
+                ("signal quality alone", [signal_quality(s) for s in kept]),
+            ):
+                show(f"{name}, plain logistic regression", *plain_regression(np.array(x), positive))
 
 
 if __name__ == "__main__":

@@ -157,6 +157,26 @@ def study(
     show([f"Wrote {out / PAGE}"])
 
 
+@app.command("calibrate")
+def calibrate(
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="A name, or a bundle's folder.")],
+    cohort: Cohort,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The new bundle's folder.")],
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE.toml", help="Its [cohort] and [card].")
+    ] = None,
+    jobs: Jobs = None,
+    cache: Cache = True,
+) -> None:
+    """Rank among a site's own healthy people. Needs interictal[train]."""
+    side = require("interictal_training.calibration", "train", "calibrate")
+    manifest, extraction = side.calibrate(model, cohort, out, config, _workers(jobs, cache, None))
+    _report(extraction)
+    show(
+        [f"Wrote {out}", f"Its percentiles are among {manifest.provenance.people} healthy people."]
+    )
+
+
 def _report(extraction: "Extraction") -> None:
     for path, reason in extraction.skipped:
         complain(f"{path}: skipped: {reason}")

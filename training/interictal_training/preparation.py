@@ -22,15 +22,9 @@ def prepare(
     config: Config, cohort: Path, needs_healthy: bool
 ) -> tuple[Config, list[Entry], list[str]]:
     """The config with its final settings, the cohort's entries, and what to tell the user."""
-    entries = read_cohort(cohort, config.cohort)
-    healthy = len({entry.subject for entry in entries if entry.healthy})
-    if needs_healthy and healthy < FEWEST_PEOPLE:
-        groups = sorted({entry.group for entry in entries} - {""})
-        raise InterictalError(
-            f"{cohort}: too few healthy people: {healthy}, and {FEWEST_PEOPLE} are needed. The "
-            f"groups are {listed(groups)}; {listed(config.cohort.healthy)} count as healthy "
-            "unless [cohort] healthy in --config names others"
-        )
+    entries = (
+        healthy_cohort(config, cohort) if needs_healthy else read_cohort(cohort, config.cohort)
+    )
     layout = config.layout or _fitting_layout(config, entries)
     settled = with_layout(config, layout)
     notes = [
@@ -38,6 +32,19 @@ def prepare(
         + " ".join(settled.settings.signal.channels)
     ]
     return settled, entries, notes if not config.layout and layout != PAPER_LAYOUT else []
+
+
+def healthy_cohort(config: Config, cohort: Path) -> list[Entry]:
+    """All of a cohort's entries, if enough of them are of healthy people."""
+    entries = read_cohort(cohort, config.cohort)
+    if (healthy := len({entry.subject for entry in entries if entry.healthy})) < FEWEST_PEOPLE:
+        groups = sorted({entry.group for entry in entries} - {""})
+        raise InterictalError(
+            f"{cohort}: too few healthy people: {healthy}, and {FEWEST_PEOPLE} are needed. The "
+            f"groups are {listed(groups)}; {listed(config.cohort.healthy)} count as healthy "
+            "unless [cohort] healthy in --config names others"
+        )
+    return entries
 
 
 def with_layout(config: Config, layout: str) -> Config:

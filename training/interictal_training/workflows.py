@@ -1,6 +1,5 @@
 """The two jobs of the training side, from a cohort's path to their result."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,25 +9,17 @@ from interictal import __version__
 from interictal.bundle.manifest import FORMAT_VERSION, Manifest, Provenance
 from interictal.cli.console import columns, paragraphs
 from interictal.errors import InterictalError
-from interictal.graph import Arrays, Graph
-from interictal.measurement import Measurement
-from interictal.scoring import REFERENCE, REFERENCE_DETECTED, run_head
 from interictal.verdict import Classes
-from interictal_training import export
+from interictal_training import export, reference
 from interictal_training.card import COLUMNS, figure_rows, model_card, probability_notes, protocol
 from interictal_training.cohort import Entry
-from interictal_training.cohort.sample import Sample
 from interictal_training.config import Config
 from interictal_training.evaluation import Evaluation, Target, evaluate, find_target, training_set
 from interictal_training.measuring.extraction import Extraction, extract, make_extractor
 from interictal_training.measuring.workers import Workers
 from interictal_training.methods import TRAINERS
-from interictal_training.methods.base import FEWEST_PEOPLE, Fitted, TrainingSet, mean_scores
+from interictal_training.methods.base import Fitted, TrainingSet
 from interictal_training.preparation import population_entries, prepare
-
-_ADVISED_PEOPLE = 20
-_CHECKED = 200  # recordings on which the graph is held against the fit
-_MOST_DISAGREEMENT = 1e-4
 
 
 def evaluate_cohort(
@@ -72,9 +63,8 @@ def train(
         data = training_set(samples, target if validation else None, extraction.population)
         data.check_healthy()
         fitted = TRAINERS[config.method].fit(config.settings, data)
-        head, tables = _checked_export(fitted, data, samples)
-    if len(data.healthy) < _ADVISED_PEOPLE:
-        notes.append(f"only {len(data.healthy)} healthy people: percentiles will be coarse")
+        head, tables = reference.checked_export(fitted, data.healthy, samples)
+    notes += reference.notes(len(data.healthy))
 
     manifest = Manifest(
         format_version=FORMAT_VERSION,
@@ -98,28 +88,6 @@ def _needed(config: Config, entries: list[Entry], target: Target | None) -> list
     return used + population_entries(config)
 
 
-def _checked_export(
-    fitted: Fitted, data: TrainingSet, samples: Sequence[Sample]
-) -> tuple[bytes, Arrays]:
-    """The head, checked against the fit, and its tables with the reference people's scores."""
-    content, own_tables = fitted.export()
-    head, tables = Graph(content, "the head graph"), dict(own_tables)
-    for sample in samples[:: -(-len(samples) // _CHECKED)]:
-        measurement = sample.measurement
-        outputs = run_head(head, tables, measurement.features, measurement.live)
-        if not (apart := fitted.disagreement(measurement, outputs)) <= _MOST_DISAGREEMENT:
-            raise InterictalError(f"the graph disagrees with the fitted model by {apart:.2g}")
-    unaided: dict[str, list[Measurement]] = {}
-    for sample in samples:
-        if sample.entry.subject in data.healthy and sample.detected:
-            unaided.setdefault(sample.entry.subject, []).append(sample.detected)
-    for name, people in ((REFERENCE, data.healthy), (REFERENCE_DETECTED, unaided)):
-        if len(people) >= max(FEWEST_PEOPLE, len(data.healthy) / 2):
-            scores = [mean_scores(fitted, subject, own) for subject, own in people.items()]
-            tables[name] = np.sort(scores, axis=0)  # so that no row is a person
-    return content, tables
-
-
 def _provenance(
     config: Config, data: TrainingSet, fitted: Fitted, target: Target | None
 ) -> Provenance:
@@ -127,15 +95,12 @@ def _provenance(
     if target and fitted.cutoffs:
         prevalence = float(np.mean([unit.positive for unit in data.labelled]))
         classes = Classes(target.positive, target.negative, round(prevalence, 3))
-    measurements = [measurement for own in data.healthy.values() for measurement in own]
     default = f"a user's cohort, with {len(data.healthy)} people labelled as healthy."
     return Provenance(
         trained_on=config.card.trained_on or default,
         credit=config.card.credit,
         caution=config.card.caution,
-        people=len(data.healthy),
-        recordings=len(measurements),
-        windows=sum(len(measurement.features) for measurement in measurements),
+        **data.healthy_counts(),
         findings=fitted.findings,
         classes=classes,
         interictal_version=__version__,

@@ -4,6 +4,7 @@ from interictal.errors import UsageError, listed
 from interictal.methods.alpha_normality import AlphaNormality
 from interictal.methods.base import AnyMethod, Method
 from interictal.methods.coherence_seizure import CoherenceSeizure
+from interictal.methods.combined import Combined
 from interictal.methods.network_dynamics import NetworkDynamics
 from interictal.methods.spectral_entropy import SpectralEntropy
 from interictal.methods.tensor_factors import TensorFactors
@@ -13,6 +14,7 @@ _ALL: tuple[Method, ...] = (
     SpectralEntropy(),
     NetworkDynamics(),
     TensorFactors(),
+    Combined(),
 )
 METHODS: dict[str, Method] = {method.name: method for method in _ALL}
 DETECTORS: dict[str, AnyMethod] = {CoherenceSeizure.name: CoherenceSeizure()}

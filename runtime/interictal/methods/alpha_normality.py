@@ -61,6 +61,8 @@ class AlphaNormality:
         "Lower means weaker alpha, which is seen in epilepsy but also with age, drowsiness, open "
         "eyes and medication. It is not the chance of being healthy."
     )
+    shares: tuple[str, ...] = ("",)
+    overall = False
     defaults = Settings(SignalSettings(channels=_TABLE_1), AlphaSettings())
 
     def check(self, settings: Settings) -> None:

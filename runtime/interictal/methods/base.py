@@ -1,6 +1,7 @@
 """What the runtime asks of a method. The arithmetic itself is in the bundle's graphs."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -21,6 +22,25 @@ def percentile(score: float, reference: Floats) -> float | None:
     return round(50 * float((reference < score).mean() + (reference <= score).mean()), 1)
 
 
+def ranked_maps(
+    names: Sequence[str], outputs: Arrays, tables: Arrays, live: Flags, settings: Settings
+) -> dict[str, Any]:
+    """The head's `maps`, ``(names, channels)``, each value with its healthy percentile."""
+    values, healthy, channels = outputs["maps"], tables["healthy_maps"], settings.signal.channels
+    known = np.isfinite(healthy).sum(axis=0)
+    halves = ((healthy < values) * 1 + (healthy <= values)).sum(axis=0)
+    ranks = np.where(known, 50 * halves / np.maximum(known, 1), np.nan)
+    maps: dict[str, Any] = {}
+    for name, own, own_ranks in zip(names, values.tolist(), ranks.tolist(), strict=True):
+        maps[name] = {
+            channel: {"value": round(x, 6), "percentile": round(rank, 1) if rank >= 0 else None}
+            if working
+            else None
+            for channel, x, rank, working in zip(channels, own, own_ranks, live, strict=True)
+        }
+    return maps
+
+
 class AnyMethod(Protocol):
     """A background method or a detector."""
 
@@ -39,6 +59,8 @@ class Method(AnyMethod, Protocol):
     """A method that scores the background."""
 
     score_name: str  # this and `meaning` are of the score without a classifier
+    shares: tuple[str, ...]  # how the names of its other scores between 0 and 1 begin
+    overall: bool  # whether it sums up the others, and so is shown first
 
     def variants(self, settings: Settings, classified: bool) -> tuple[list[str], str]:
         """The names of the head graph's `scores`, and the one that is the result's score."""

@@ -7,12 +7,10 @@ reference, and absolute power follows the amplifier.
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import numpy as np
-
 from interictal.errors import listed
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays
-from interictal.methods.base import PROBABILITY, percentile
+from interictal.methods.base import PROBABILITY, ranked_maps
 from interictal.schema import check
 from interictal.settings import SegmentSettings, Settings, SignalSettings, modern_channel
 
@@ -76,6 +74,8 @@ class NetworkDynamics:
         "How unevenly fragile the electrodes are, where fragile means that a small change to an "
         "electrode's links would make a model of the EEG unstable. It is not a probability."
     )
+    shares: tuple[str, ...] = ()
+    overall = False
     defaults = Settings(
         SignalSettings(
             channels=tuple(name for lobe in _LOBES.values() for name in lobe),
@@ -140,16 +140,7 @@ class NetworkDynamics:
     def details(
         self, outputs: Arrays, tables: Arrays, live: Flags, settings: Settings
     ) -> dict[str, Any]:
-        maps: dict[str, Any] = {}
-        for row, metric in enumerate(metric_names(settings)):
-            maps[metric] = dict.fromkeys(settings.signal.channels)
-            for column in np.flatnonzero(live).tolist():
-                value, healthy = float(outputs["maps"][row, column]), tables["healthy_maps"]
-                maps[metric][settings.signal.channels[column]] = {
-                    "value": round(value, 6),
-                    "percentile": percentile(value, healthy[:, row, column]),
-                }
-        return {"maps": maps}
+        return {"maps": ranked_maps(metric_names(settings), outputs, tables, live, settings)}
 
     def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
         def highest(metric: str) -> str:

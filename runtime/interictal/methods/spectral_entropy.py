@@ -55,6 +55,8 @@ class SpectralEntropy:
         "How flat the spectrum is within a band. A clear rhythm gives low entropy. Higher values "
         "have been seen in active generalised epilepsy, and also come with weak alpha of any cause."
     )
+    shares: tuple[str, ...] = ()
+    overall = False
     defaults = Settings(
         SignalSettings(TEN_TWENTY, AVERAGE, 200, (0.5, 70.0), filter_s=12.0, window_s=10.24),
         EntropySettings(),

@@ -43,6 +43,8 @@ class TensorFactors:
         "How strongly the population's pattern of alpha power shows in this EEG, in arbitrary "
         "units. It is lower with age, drowsiness and open eyes, and it is not a probability."
     )
+    shares: tuple[str, ...] = ()
+    overall = False
     defaults = Settings(
         SignalSettings(TEN_TWENTY, AVERAGE, 256, (0.1, 45.0), filter_s=40.0),
         TensorSettings(),

@@ -20,10 +20,9 @@ from interictal.verdict import CUTOFFS
 from interictal_training.classifier.calibrated import Calibrated, FitLinear, Linear
 from interictal_training.classifier.guard import Guard
 from interictal_training.graphs.building import floats, integers, op, reshape, serialise
-from interictal_training.methods.base import TrainingSet
+from interictal_training.methods.base import TrainingSet, mean_by_channel
 from interictal_training.study.subjects import finite_mean
 
-_MOST_HEALTHY_ROWS = 200
 _ML_OPERATORS = {"LinearClassifier", "Scaler", "Normalizer"}
 
 
@@ -43,10 +42,7 @@ def summary_graph(summary: Summary) -> Graph:
 
 
 class Summarised:
-    """A fitted method of that kind. The first of `fits` gives the probability, and the category.
-
-    `mapped` names the output whose healthy values are stored, for percentiles by electrode.
-    """
+    """A fitted method of that kind. The first of `fits` gives the probability, and the category."""
 
     def __init__(
         self,
@@ -56,16 +52,14 @@ class Summarised:
         build: Callable[[], Summary],
         tables: Arrays,
         fits: Sequence[FitLinear],
-        mapped: str | None = None,
     ) -> None:
         self._graph, self._build, self._tables = graph, build, tables
-        self._healthy, self._mapped = data.healthy, mapped
         self.classifiers: list[Calibrated] = []
         self.cutoffs: tuple[float, float] | None = None
         self.findings: tuple[str, ...] = ("It has no classifier, so it gives no probability.",)
         if not data.labelled:
             return
-        x = np.array([self.mean(unit.measurements, "values") for unit in data.labelled])
+        x = np.array([self.values(unit.measurements) for unit in data.labelled])
         positive = np.array([unit.positive for unit in data.labelled])
         subjects = [unit.subject for unit in data.labelled]
         self._usual = np.nan_to_num(finite_mean(x))
@@ -90,14 +84,12 @@ class Summarised:
     def run(self, measurement: Measurement) -> Arrays:
         return run_head(self._graph, self._tables, measurement.features, measurement.live)
 
-    def mean(self, measurements: Sequence[Measurement], output: str) -> Floats:
-        """An output's mean over recordings. A mapped one is NaN at dead channels."""
-        values = [self.run(measurement)[output].astype(float) for measurement in measurements]
-        if output == self._mapped:
-            values = [
-                np.where(m.live, v, np.nan) for v, m in zip(values, measurements, strict=True)
-            ]
-        return finite_mean(np.array(values))
+    def values(self, measurements: Sequence[Measurement]) -> Floats:
+        """The mean over recordings of what a classifier sees."""
+        return finite_mean(np.array([self.run(m)["values"] for m in measurements], dtype=float))
+
+    def maps(self, measurements: Sequence[Measurement]) -> Floats:
+        return mean_by_channel(self._graph, self._tables, measurements, "maps")
 
     def scores(self, subject: str, measurement: Measurement) -> Floats:
         outputs = self.run(measurement)
@@ -113,12 +105,6 @@ class Summarised:
 
     def export(self) -> tuple[bytes, Arrays]:
         tables = dict(self._tables)
-        if self._mapped:
-            healthy = np.sort(
-                [self.mean(own, self._mapped) for own in self._healthy.values()], axis=0
-            )
-            rows = np.linspace(0, len(healthy) - 1, min(len(healthy), _MOST_HEALTHY_ROWS))
-            tables[f"healthy_{self._mapped}"] = healthy[rows.round().astype(int)].astype(np.float32)
         if not self.classifiers:
             return self._graph.content, tables
         summary, final = self._build(), self.classifiers[0].final

@@ -36,14 +36,11 @@ def weights_section(model: Summarised, names: Sequence[str]) -> list[Section]:
     return [Section("Weights", [*parts])]
 
 
-def map_picture(study: Study, model: Summarised, output: str, names: Sequence[str]) -> Picture:
-    """Each group's mean of an output that is ``(names, channels)``."""
+def map_picture(study: Study, model: Summarised, names: Sequence[str]) -> Picture:
+    """Each group's mean of the maps, which are ``(names, channels)``."""
     groups = dict(list(study.measurements(study.label).items())[:4])
     means = np.array(
-        [
-            finite_mean(np.array([model.mean(own, output) for own in people]))
-            for people in groups.values()
-        ]
+        [finite_mean(np.array([model.maps(own) for own in people])) for people in groups.values()]
     )
     figure, axes = figures.panels(
         len(names) * len(groups), 2 * len(groups) if len(groups) < 3 else len(groups), (2.3, 2.3)

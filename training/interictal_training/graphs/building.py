@@ -1,6 +1,6 @@
 """The operator set, and turning spox variables into a file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -9,6 +9,7 @@ import onnx
 import spox
 import spox.opset.ai.onnx.v17 as opset
 from numpy.typing import ArrayLike
+from onnx.utils import Extractor
 from spox import Var
 
 from interictal.frontend.fixed_point import COUNTS_PER_UV
@@ -56,6 +57,13 @@ def serialise(inputs: dict[str, Var], outputs: dict[str, Var]) -> bytes:
     model.producer_name = "interictal"
     onnx.checker.check_model(model, full_check=True)
     return model.SerializeToString(deterministic=True)
+
+
+def inlined(graph: bytes, outputs: Sequence[str], inputs: Mapping[str, Var]) -> list[Var]:
+    """Some outputs of another graph, as a part of this one."""
+    whole = onnx.shape_inference.infer_shapes(onnx.load_from_string(graph))
+    found = spox.inline(Extractor(whole).extract_model(list(inputs), list(outputs)))(**inputs)
+    return [found[name] for name in outputs]
 
 
 def microvolts(signal: SignalSettings) -> tuple[Var, Var]:

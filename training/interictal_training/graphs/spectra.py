@@ -69,3 +69,19 @@ def welch(
     sides = np.where((bins == 0) | (2 * bins == len(window)), 1, 2)
     scale = sides / (count * sfreq * np.square(window).sum())
     return op.mul(sum_over(reshape(power, -1, count, len(bins)), 1), floats(scale))
+
+
+def relative_spectra(density: Var, hz: Floats) -> dict[str, Var]:
+    """A head's outputs for the report, from ``(windows, channels, hz)``.
+
+    `spectra` is ``(spectra_hz, channels)``: the mean over windows of log10 of the share that one
+    hertz has in the power from 1 to 30 Hz.
+    """
+    shown = np.flatnonzero((hz >= 1) & (hz <= 30))
+    power = op.max([op.gather(density, integers(shown), axis=2), floats(1e-20)])
+    total = op.mul(op.reduce_sum(power, integers([2])), floats(hz[1] - hz[0]))
+    logs = op.reduce_mean(op.log(op.div(power, total)), axes=[0], keepdims=0)
+    return {
+        "spectra": op.div(op.transpose(logs), floats(np.log(10))),
+        "spectra_hz": op.identity(floats(hz[shown])),
+    }

@@ -26,7 +26,7 @@ from interictal_training.cohort import Entry
 from interictal_training.cohort.sample import Sample
 
 _MEASUREMENTS = ("measurement", "detected", "opened")
-_ARRAYS = ("features", "onsets_s", "live", "faults")
+_ARRAYS = ("features", "onsets_s", "live", "faults", "examined_s")
 
 
 def default_folder() -> Path:

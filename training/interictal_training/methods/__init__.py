@@ -2,6 +2,7 @@
 
 from interictal_training.methods.alpha_normality.trainer import AlphaNormalityTrainer
 from interictal_training.methods.base import Trainer
+from interictal_training.methods.combined.trainer import CombinedTrainer
 from interictal_training.methods.network_dynamics.trainer import NetworkDynamicsTrainer
 from interictal_training.methods.spectral_entropy.trainer import SpectralEntropyTrainer
 from interictal_training.methods.tensor_factors.trainer import TensorFactorsTrainer
@@ -11,5 +12,6 @@ _ALL: tuple[Trainer, ...] = (
     SpectralEntropyTrainer(),
     NetworkDynamicsTrainer(),
     TensorFactorsTrainer(),
+    CombinedTrainer(),
 )
 TRAINERS = {trainer.name: trainer for trainer in _ALL}

@@ -7,12 +7,13 @@ from typing import Any, Literal, Protocol
 import numpy as np
 
 from interictal.errors import InterictalError
-from interictal.graph import Arrays
+from interictal.graph import Arrays, Graph
 from interictal.measurement import Measurement
 from interictal.recording.source import Floats
+from interictal.scoring import run_head
 from interictal.settings import Settings
 from interictal_training.study.page import Section
-from interictal_training.study.subjects import Study
+from interictal_training.study.subjects import Study, finite_mean
 
 FEWEST_PEOPLE = 3
 
@@ -45,6 +46,11 @@ class TrainingSet:
     labelled: Sequence[Unit]
     population: Population
     in_fold: bool
+
+    def healthy_counts(self) -> dict[str, Any]:
+        """For a bundle's provenance."""
+        each = [len(m.features) for own in self.healthy.values() for m in own]
+        return {"people": len(self.healthy), "recordings": len(each), "windows": sum(each)}
 
     def check_healthy(self) -> None:
         if len(self.healthy) < FEWEST_PEOPLE:
@@ -80,6 +86,7 @@ class Trainer(Protocol):
     patients_score: Literal["low", "high", "either"]
     layouts: Layouts  # for caps that lack the paper's electrodes, most complete first
     needs_healthy: bool  # to be fitted at all; every bundle needs them for its percentiles
+    healthy_only: bool  # its whole fit is a healthy reference, so `calibrate` repeats it
     uses_population: bool
     folds: int
     repeats: int  # of cross-validation, by default
@@ -99,3 +106,14 @@ def mean_scores(fitted: Fitted, subject: str, measurements: Sequence[Measurement
     each = [fitted.scores(subject, measurement) for measurement in measurements]
     with np.errstate(invalid="ignore"):
         return np.nansum(each, axis=0, dtype=float) / np.isfinite(each).sum(axis=0)
+
+
+def mean_by_channel(
+    head: Graph, tables: Arrays, measurements: Sequence[Measurement], output: str
+) -> Floats:
+    """The mean over recordings of an output that ends in channels, with NaN at dead ones."""
+    each = [
+        np.where(m.live, run_head(head, tables, m.features, m.live)[output].astype(float), np.nan)
+        for m in measurements
+    ]
+    return finite_mean(np.array(each))

@@ -151,6 +151,7 @@ class AlphaNormalityTrainer:
     patients_score: Literal["low", "high", "either"] = "low"
     layouts = _LAYOUTS
     needs_healthy = True
+    healthy_only = True
     uses_population = False
     folds, repeats = 5, 10
     searched: tuple[str, ...] = ()

@@ -69,6 +69,7 @@ class NetworkDynamicsTrainer:
     patients_score: Literal["low", "high", "either"] = "high"
     layouts = _LAYOUTS
     needs_healthy = False
+    healthy_only = False
     uses_population = False
     folds, repeats = 5, 3
     searched: tuple[str, ...] = ()
@@ -78,9 +79,9 @@ class NetworkDynamicsTrainer:
 
     def fit(self, settings: Settings, data: TrainingSet) -> Fitted:
         graph, build = _summary_graph(settings), partial(summary, settings)
-        return Summarised(settings, data, graph, build, {}, [partial(fit_linear, settings)], "maps")
+        return Summarised(settings, data, graph, build, {}, [partial(fit_linear, settings)])
 
     def study(self, study: Study, fitted: Fitted) -> list[Section]:
         model, settings = cast(Summarised, fitted), study.config.settings
-        maps = Section("Maps", [map_picture(study, model, "maps", metric_names(settings))])
+        maps = Section("Maps", [map_picture(study, model, metric_names(settings))])
         return [*weights_section(model, NetworkDynamics().feature_names(settings)), maps]

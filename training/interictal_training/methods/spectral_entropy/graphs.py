@@ -16,7 +16,7 @@ from interictal_training.graphs.building import (
     serialise,
     sum_over,
 )
-from interictal_training.graphs.spectra import welch
+from interictal_training.graphs.spectra import relative_spectra, welch
 
 _TINY = 1e-20
 
@@ -60,7 +60,7 @@ def head_graph(settings: Settings) -> Graph:
     inside = op.and_(
         op.greater_or_equal(floats(hz[:, None]), low), op.less(floats(hz[:, None]), high)
     )
-    by_band = _mean_entropy(features, op.cast(inside, to=np.float32))
+    by_band = mean_entropy(features, op.cast(inside, to=np.float32))
     weights = op.transpose(op.mul(members, live))
 
     starts = local_starts(settings)
@@ -68,13 +68,14 @@ def head_graph(settings: Settings) -> Graph:
     outputs = {
         "scores": op.div(sum_over(op.mul(by_band, weights), 0), sum_over(weights, 0)),
         "channel_scores": op.gather(by_band, op.const(0), axis=1),
-        "local_entropy": _mean_entropy(features, floats(sliding)),
+        "local_entropy": mean_entropy(features, floats(sliding)),
+        **relative_spectra(features, hz),
     }
     inputs = {"features": features, "live": live, "bands_hz": bands_hz, "members": members}
     return Graph(serialise(inputs, outputs), "the head")
 
 
-def _mean_entropy(density: Var, bands: Var) -> Var:
+def mean_entropy(density: Var, bands: Var) -> Var:
     """Bits, ``(channels, bands)``, for the bins that each column of `bands` marks.
 
     With S the power and T its sum in the band, equation 1 is log T - sum(S log S) / T.

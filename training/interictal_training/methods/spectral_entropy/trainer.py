@@ -25,6 +25,7 @@ class SpectralEntropyTrainer:
     patients_score: Literal["low", "high", "either"] = "either"
     layouts = _LAYOUTS
     needs_healthy = False
+    healthy_only = False
     uses_population = False
     folds, repeats = 5, 4
     searched: tuple[str, ...] = (VARIANTS[0],)

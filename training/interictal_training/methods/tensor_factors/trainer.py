@@ -27,6 +27,7 @@ class TensorFactorsTrainer:
     patients_score: Literal["low", "high", "either"] = "high"
     layouts = _LAYOUTS
     needs_healthy = False
+    healthy_only = False
     uses_population = True
     folds, repeats = 10, 2
     searched: tuple[str, ...] = ()

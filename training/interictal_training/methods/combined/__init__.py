@@ -1,0 +1,1 @@
+"""One model over the four background methods."""
