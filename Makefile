@@ -12,7 +12,7 @@ export INTERICTAL_DATA := $(DATA)
 .PHONY: demo test lint models bench
 
 demo: $(BASE)/installed
-	@$(BASE)/bin/interictal demo
+	@$(BASE)/bin/interictal demo --report demo.html
 
 test: $(DEV)/installed
 	$(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
@@ -47,7 +47,7 @@ bench: $(DEV)/installed
 
 $(BASE)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(BASE)
-	$(BASE)/bin/python $(PIP) --editable .
+	$(BASE)/bin/python $(PIP) --editable ".[clinic]"
 	@touch $@
 
 $(DEV)/installed: pyproject.toml constraints.txt

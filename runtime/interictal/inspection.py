@@ -9,7 +9,7 @@ import numpy as np
 from interictal import limits
 from interictal.frontend.coefficients import design
 from interictal.frontend.frontend import CHUNK_SAMPLES
-from interictal.frontend.montage import from_paths
+from interictal.frontend.montage import Flags, from_paths
 from interictal.recording import Recording
 from interictal.recording.source import Floats
 from interictal.recording.units import microvolts_per
@@ -37,8 +37,11 @@ class Inspection:
     blinks: BlinkRate | None
     warnings: list[str]
 
+    def usable(self, channel: int) -> Flags:
+        return (self.faults[channel] & quality.rejecting(_SETTINGS)) == 0
+
     def usable_share(self, channel: int) -> float:
-        return float(((self.faults[channel] & quality.rejecting(_SETTINGS)) == 0).mean())
+        return float(self.usable(channel).mean())
 
     def to_dict(self) -> dict[str, Any]:
         recording = self.recording

@@ -31,7 +31,9 @@ MODELS = {
 def percentiles(name, variant, reference, tested, folder):
     rows = "".join(f"{path}\t{path.stem}\tcontrol\n" for path in reference)
     (folder / "cohort.tsv").write_text("recording\tsubject\tgroup\n" + rows)
-    calibrate(name, folder / "cohort.tsv", folder / "local", workers=Workers(cache=folder / "cache"))
+    calibrate(
+        name, folder / "cohort.tsv", folder / "local", workers=Workers(cache=folder / "cache")
+    )
     model = interictal.load_model(folder / "local")
     results = [model.score(interictal.read(path)) for path in tested]
     return [r.details["variants"][variant]["percentile"] for r in results if r.status == "ok"]
@@ -42,7 +44,11 @@ def compare(data, name, variant, folder):
     with (data / "healthy-1020/cohort.tsv").open() as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if row["eyes"] == "closed"]
     sites = [
-        [(data / "healthy-1020" / row["recording"]).absolute() for row in rows if row["site"] == site]
+        [
+            (data / "healthy-1020" / row["recording"]).absolute()
+            for row in rows
+            if row["site"] == site
+        ]
         for site in ("eegmat", "mumtaz")
     ]
     foreign, local = [], []

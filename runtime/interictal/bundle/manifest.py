@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +54,7 @@ class Manifest:
     settings: Settings
     files: dict[str, str]
     front_end: Coefficients
+    sha256: str = field(default="", compare=False)  # of one that was read: it names the bundle
 
 
 def sha256(content: bytes) -> str:
@@ -63,6 +64,7 @@ def sha256(content: bytes) -> str:
 def dump_manifest(manifest: Manifest) -> bytes:
     """The file's content, with each list of numbers on one line."""
     values = asdict(manifest)
+    del values["sha256"]
     text = json.dumps({**values, _CHECKSUM: _checksum(values)}, indent=1, allow_nan=False)
     text = re.sub(r"\[\n[-+\d.e,\s]+\]", lambda found: "".join(found[0].split()), text)
     return (text + "\n").encode()
@@ -85,7 +87,7 @@ def read_manifest(folder: Path) -> Manifest:
             f"its format version is {version}, newer than the {FORMAT_VERSION} that this release "
             "reads; upgrade Interictal"
         )
-    if values.pop(_CHECKSUM, None) != _checksum(values):
+    if (digest := values.pop(_CHECKSUM, None)) != _checksum(values):
         raise BundleError(f"{MANIFEST} is damaged or was edited: it does not match its checksum")
     try:
         manifest = build(Manifest, values, "manifest")
@@ -96,7 +98,7 @@ def read_manifest(folder: Path) -> Manifest:
         method.check(settings)
     except SettingsError as error:
         raise BundleError(f"{MANIFEST} is damaged, or from a newer release: {error}") from error
-    return replace(manifest, settings=settings)
+    return replace(manifest, settings=settings, sha256=digest)
 
 
 def _checksum(values: dict[str, Any]) -> str:

@@ -31,6 +31,9 @@ Unit = Annotated[
 Channels = Annotated[
     str | None, typer.Option(metavar="Fp1,Fp2,...", help="Labels, where the file names none.")
 ]
+Report = Annotated[
+    Path | None, typer.Option(metavar="OUT.html", help="Also write a report. Needs [clinic].")
+]
 
 
 def read_options(sfreq: float | None, unit: str | None, channels: str | None) -> "ReadOptions":
@@ -68,6 +71,7 @@ def score(
     ] = None,
     as_json: Json = False,
     csv: Annotated[Path | None, typer.Option(metavar="OUT", help="Also write a table.")] = None,
+    report: Report = None,
     trend: Annotated[
         bool, typer.Option("--trend", help="The files are one person's: show the change in time.")
     ] = False,
@@ -82,11 +86,12 @@ def score(
 
     options = read_options(sfreq, unit, channels)
     panel, paths = batch.Panel(model or []), batch.expand(files, options)
-    if csv:
-        batch.check_destination(csv, paths)
+    batch.check_destinations([csv, report], paths)
+    if report:
+        from interictal.report import page
     outcomes = []
     scored: Iterable[batch.Outcome] = (
-        panel.score(p, options, segments) for p in progress(paths, "Scoring")
+        panel.score(p, options, segments, bool(report)) for p in progress(paths, "Scoring")
     )
     for outcome in in_time(list(scored)) if trend else scored:
         outcomes.append(outcome)
@@ -95,6 +100,8 @@ def score(
         score_view.close(outcomes, brief=len(paths) > 1 or trend)
     if csv:
         batch.write_csv(csv, outcomes)
+    if report:
+        page.write(report, [outcome.chapter for outcome in outcomes if outcome.chapter])
     raise typer.Exit(0 if all(outcome.scored for outcome in outcomes) else 1)
 
 
@@ -136,7 +143,7 @@ def models(
 
 
 @app.command("demo")
-def demo() -> None:
+def demo(report: Report = None) -> None:
     """Score a simulated recording that comes with Interictal."""
     from dataclasses import replace
 
@@ -144,9 +151,16 @@ def demo() -> None:
     from interictal.bundle.shipped import FOLDER
     from interictal.cli import score_view
 
-    outcome = batch.Panel([]).score(str(FOLDER / "demo.edf"), read_options(None, None, None), None)
-    outcome = replace(outcome, recording="demo.edf (simulated EEG, not a person)")
+    name, path = "demo.edf (simulated EEG, not a person)", str(FOLDER / "demo.edf")
+    batch.check_destinations([report], [path])
+    if report:
+        from interictal.report import page
+    outcome = batch.Panel([]).score(path, read_options(None, None, None), None, bool(report))
+    outcome = replace(outcome, recording=name)
     score_view.report(outcome, as_json=False, brief=False)
     score_view.close([outcome], brief=False)
+    if report and outcome.chapter:
+        page.write(report, [replace(outcome.chapter, title=name)])
+        complain(f"Wrote {report}")
     complain("Next: interictal score YOUR_RECORDING.edf")
     raise typer.Exit(0 if outcome.scored else 1)

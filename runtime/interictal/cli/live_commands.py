@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from interictal.cli.commands import Channels, Json, Sfreq, Unit, app, read_options
+from interictal.cli.commands import Channels, Json, Report, Sfreq, Unit, app, read_options
 from interictal.cli.console import columns, complain, paragraphs, progress, show, show_json
 from interictal.errors import BundleError, InterictalError, UsageError
 
@@ -25,57 +25,50 @@ def detect(
     tsv: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Also write SzCORE's table.")
     ] = None,
+    report: Report = None,
     sfreq: Sfreq = None,
     unit: Unit = None,
     channels: Channels = None,
 ) -> None:
     """Look for temporal-lobe seizures in a recording."""
-    from interictal.batch import check_destination
+    from interictal.batch import check_destinations
     from interictal.detection.szcore import write_szcore
-    from interictal.model import load_model
+    from interictal.model import follow, load_model
 
     options, detector = read_options(sfreq, unit, channels), load_model(model)
-    if tsv:
-        check_destination(tsv, [file])
+    check_destinations([tsv, report], [file])
+    if report:
+        from interictal.report import page, refusal, seizures
+    recording = None
     try:
         recording = options.read(file)
-        (found,) = [detector.detect(whole) for whole in progress([recording], "Detecting")]
+        (course,) = [follow(detector, whole) for whole in progress([recording], "Detecting")]
     except (UsageError, BundleError):
         raise
     except InterictalError as error:
         if as_json:
             nothing = {"seconds_evaluated": 0, "events": [], "warnings": [], "reason": str(error)}
-            show_json(
-                {
-                    "schema": 1,
-                    "recording": file,
-                    "model": detector.name,
-                    "status": "refused",
-                    **nothing,
-                }
-            )
+            start = {"schema": 1, "recording": file, "model": detector.name}
+            show_json({**start, "status": "refused", **nothing})
+        if report:
+            page.write(report, [refusal.refusal_chapter(file, recording, [str(error)])])
         raise InterictalError(f"{file}: {error}") from error
+    found = course.detection
     if as_json:
         show_json({"schema": 1, "recording": file, "status": "ok", **found.to_dict()})
     else:
-        show(
-            [
-                file,
-                "",
-                found.model,
-                *_describe(found, detector.method),
-                "",
-                "A research measurement, not a diagnosis.",
-            ]
-        )
+        show([file, "", found.model, *_describe(found, detector.method)])
         for warning in found.warnings:
             complain(f"{file}: warning: {warning}")
     if tsv:
         write_szcore(tsv, found, recording)
+    if report:
+        page.write(report, [seizures.seizure_chapter(file, recording, course)])
 
 
 def _describe(found: "Detection", method: str) -> list[str]:
     from interictal.methods import find_method
+    from interictal.wording import NO_DIAGNOSIS, clock
 
     lost: dict[str, float] = {}
     for span in found.unjudged:
@@ -88,18 +81,13 @@ def _describe(found: "Detection", method: str) -> list[str]:
         ("Trained on", found.trained_on),
     ]
     rows = [
-        [
-            f"{e.onset_s // 3600:.0f}:{e.onset_s // 60 % 60:02.0f}:{e.onset_s % 60 // 1:02.0f}",
-            f"{e.duration_s:g} s",
-            e.side,
-            f"{e.confidence:.2f}",
-        ]
+        [clock(e.onset_s), f"{e.duration_s:g} s", e.side, f"{e.confidence:.2f}"]
         for e in found.events
     ]
     table = (
         ["", *columns([["Onset", "Duration", "Side", "Confidence"], *rows], "  ")] if rows else []
     )
-    return [*paragraphs(items), *table]
+    return [*paragraphs(items), *table, "", NO_DIAGNOSIS]
 
 
 @app.command("stream")

@@ -2,18 +2,12 @@
 
 from collections.abc import Sequence
 
+from interictal import wording
 from interictal.batch import Outcome
 from interictal.cli.console import columns, complain, paragraphs, show, show_json
 from interictal.methods import METHODS
 from interictal.result import Result
-from interictal.verdict import Classes
-
-_ORIGINS = {
-    "annotated": "annotated as eyes closed",
-    "detected": "detected as eyes closed",
-    "eyes-open": "annotated as eyes open",
-    "all": "eyes open or closed",
-}
+from interictal.wording import number
 
 
 def report(outcome: Outcome, as_json: bool, brief: bool) -> None:
@@ -25,9 +19,9 @@ def report(outcome: Outcome, as_json: bool, brief: bool) -> None:
     elif brief and outcome.scored:
         show(_line(outcome.recording, r) for r in outcome.results if r.status == "ok")
     elif outcome.scored:
-        blocks = (_block(result) for result in outcome.results if result.status == "ok")
+        blocks = map(_block, wording.overall_first(outcome.results))
         show([outcome.recording, *(line for block in blocks for line in block)])
-    reasons = list(dict.fromkeys(result.reason for result in outcome.results if result.reason))
+    reasons = outcome.reasons
     if not outcome.scored:
         # A refused file gets one line, and a reader's warning is often the cause.
         others = f" The other {len(reasons) - 1} model(s) refuse it too." * (len(reasons) > 1)
@@ -46,7 +40,7 @@ def close(outcomes: Sequence[Outcome], brief: bool) -> None:
         return
     for name, result in results.items() if brief else ():
         show(["", str(name), *_trend(str(name), outcomes), *paragraphs(_background(result))])
-    show(["", "A research measurement, not a diagnosis."])
+    show(["", wording.NO_DIAGNOSIS])
 
 
 def _trend(model: str, outcomes: Sequence[Outcome]) -> list[str]:
@@ -54,9 +48,9 @@ def _trend(model: str, outcomes: Sequence[Outcome]) -> list[str]:
         [
             str(visit.number),
             "unknown" if visit.day is None else f"{visit.day:g}",
-            _number(result.score, ".3f"),
-            _number(visit.change.get(model), "+.3f"),
-            _number(result.percentile, ".0f"),
+            number(result.score, ".3f"),
+            number(visit.change.get(model), "+.3f"),
+            number(result.percentile, ".0f"),
             outcome.recording,
         ]
         for outcome in outcomes
@@ -69,25 +63,14 @@ def _trend(model: str, outcomes: Sequence[Outcome]) -> list[str]:
 
 def _line(recording: str, result: Result) -> str:
     score = (
-        f"score {_number(result.score, '6.3f'):>6}  percentile {_number(result.percentile, '3.0f')}"
+        f"score {number(result.score, '6.3f'):>6}  percentile {number(result.percentile, '3.0f')}"
     )
     rest = f"{result.category or '':13} {result.seconds_used:5.0f} s  {recording}"
     return f"{result.model:23} {score}  {rest}"
 
 
-def _number(value: float | None, form: str) -> str:
-    return "n/a" if value is None else format(value, form)
-
-
 def _block(result: Result) -> list[str]:
     details = result.details
-    used = f"{result.seconds_used:g} s, {_ORIGINS[details['segments']]}"
-    if details["windows_rejected"]:
-        causes = ", ".join(f"{count} {name}" for name, count in details["rejected_for"].items())
-        used += f"; {details['windows_rejected']} window(s) left out ({causes})"
-    if "sampled_from_windows" in details:
-        used += f"; an even sample of {details['sampled_from_windows']} windows"
-    used += "; filtered to {:g} to {:g} Hz".format(*details["filter_hz"])
     others = [
         f"{name} {variant['score']:.2f} (percentile\xa0{variant['percentile']:.0f})"
         for name, variant in details["variants"].items()
@@ -95,7 +78,7 @@ def _block(result: Result) -> list[str]:
     ]
     items = [
         *_headline(result),
-        ("EEG used", used),
+        ("EEG used", wording.eeg_used(result)),
         *([("Variants", ", ".join(others))] if others else []),
         *METHODS[str(result.method)].describe(details),
         *_background(result),
@@ -107,29 +90,19 @@ def _headline(result: Result) -> list[tuple[str, str]]:
     details = result.details
     if result.score is None:
         return [("Score", "withheld: this recording is unlike those that the model was trained on")]
-    items = [("Score", f"{result.score:.2f} ({result.score_name})")]
+    items = [("Score", f"{number(result.score)} ({result.score_name})")]
+    items += [("Interval", f"{wording.interval(result)} (95%, from resampling the windows)")]
     if result.category:
-        low, high = (_number(cutoff, ".2f") for cutoff in details["cutoffs"])
         largest = list(details["contributions"].items())[:3]
         items += [
-            ("Category", f"{result.category} (unlikely up to {low}, likely from {high})"),
+            ("Category", f"{result.category} ({wording.cutoffs(result)})"),
             ("Driven by", "; ".join(f"{name}\xa0({x:+.2f})" for name, x in largest) or "nothing"),
         ]
-    return [*items, ("Standing", _standing(result.percentile or 0.0, details["reference_people"]))]
+    return [
+        *items,
+        ("Standing", wording.standing(result.percentile or 0.0, details["reference_people"])),
+    ]
 
 
 def _background(result: Result) -> list[tuple[str, str]]:
-    details, meaning = result.details, METHODS[str(result.method)].meaning
-    if "classes" in details:
-        meaning = Classes(**details["classes"]).meaning()
-    return [("Meaning", meaning), ("Trained on", details["trained_on"])]
-
-
-def _standing(percentile: float, people: int) -> str:
-    below = round(percentile * people / 100)
-    if below in (0, people):
-        place = f"{'higher' if below else 'lower'} than all {people} healthy reference people"
-    else:
-        place = f"higher than {below} of the {people} healthy reference people"
-    usual = "within their usual range" if 5 <= percentile <= 95 else "outside their usual range"
-    return f"percentile {percentile:.0f}: {place}, {usual} (5 to 95)"
+    return [("Meaning", wording.meaning(result)), ("Trained on", result.details["trained_on"])]

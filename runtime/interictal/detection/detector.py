@@ -1,6 +1,6 @@
 """Run a detector over one unbroken run, or over a whole recording."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -54,6 +54,10 @@ class Verdicts:
     notices: list[Notice]
     bad_channels: list[str]
 
+    def confidence(self) -> Floats:
+        """``(windows, sides)``, of the less sure detector. 0.5 is the threshold."""
+        return (1 + np.tanh(self.margins.min(axis=1) / 2)) / 2
+
 
 class RunDetector:
     """Holds three minutes of features, however long the run."""
@@ -94,8 +98,10 @@ def _one_ahead(batches: Iterator[Windows]) -> Iterator[Windows]:
             yield from batch.in_parts(_STEPS_AT_ONCE)
 
 
-def detect(parts: Parts, recording: Recording) -> Detection:
-    """A refusal continues a sentence about the model."""
+def detect(
+    parts: Parts, recording: Recording, watch: Callable[[Verdicts], None] = lambda _: None
+) -> Detection:
+    """`watch` sees every window's verdict. A refusal continues a sentence about the model."""
     settings = parts.extractor.settings
     step_s, method = settings.signal.window_s, settings.method
     parts.extractor.montage(recording.wiring, recording.channels)
@@ -111,6 +117,7 @@ def detect(parts: Parts, recording: Recording) -> Detection:
     for run, batches in steps_by_run(parts.extractor, recording):
         detector = RunDetector(parts)
         for found in filter(None, map(detector.push, _one_ahead(batches))):
+            watch(found)
             notices += found.notices
             bad |= set(found.bad_channels)
             for state in np.unique(found.states).tolist():

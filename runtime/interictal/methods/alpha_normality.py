@@ -10,6 +10,7 @@ from typing import Any
 from interictal.errors import listed
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays
+from interictal.methods.base import Maps
 from interictal.schema import check
 from interictal.settings import Settings, SignalSettings, modern_channel
 
@@ -114,6 +115,10 @@ class AlphaNormality:
                     "fractions": {band: round(float(share), 6) for band, share in bands},
                 }
         return {"channels": channels}
+
+    def maps(self, details: dict[str, Any]) -> Maps:
+        each = details["channels"].items()
+        return {"alpha normality": {name: own and 100 * own["score"] for name, own in each}}
 
     def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
         cells = (

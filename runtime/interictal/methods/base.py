@@ -13,6 +13,8 @@ from interictal.settings import Settings
 
 PROBABILITY = "probability"  # the variant, and the start of any other, that a classifier gives
 
+Maps = dict[str, dict[str, float | None]]
+
 
 def percentile(score: float, reference: Floats) -> float | None:
     """The share of `reference` below `score`, 0 to 100, with ties counted half."""
@@ -39,6 +41,14 @@ def ranked_maps(
             for channel, x, rank, working in zip(channels, own, own_ranks, live, strict=True)
         }
     return maps
+
+
+def percentile_maps(details: dict[str, Any]) -> Maps:
+    """The first four of what `ranked_maps` gave."""
+    return {
+        name: {channel: place and place["percentile"] for channel, place in own.items()}
+        for name, own in list(details["maps"].items())[:4]
+    }
 
 
 class AnyMethod(Protocol):
@@ -72,6 +82,9 @@ class Method(AnyMethod, Protocol):
         self, outputs: Arrays, tables: Arrays, live: Flags, settings: Settings
     ) -> dict[str, Any]:
         """The head graph's other outputs, for the result's `details`."""
+
+    def maps(self, details: dict[str, Any]) -> Maps:
+        """Up to four scalp maps for the report: each channel's standing, 0 to 100, or None."""
 
     def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
         """Headings and lines for the readable table."""

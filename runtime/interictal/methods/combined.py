@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays
-from interictal.methods.base import PROBABILITY, ranked_maps
+from interictal.methods.base import PROBABILITY, Maps, percentile_maps, ranked_maps
 from interictal.methods.network_dynamics import MEASURES as NETWORK_MEASURES
 from interictal.methods.tensor_factors import TENSORS, TensorSettings
 from interictal.recording.electrodes import CORE
@@ -128,6 +128,9 @@ class Combined:
     ) -> dict[str, Any]:
         names = [f"{band} share" for band in settings.method.bands_hz]
         return {"maps": ranked_maps(names, outputs, tables, live, settings)}
+
+    def maps(self, details: dict[str, Any]) -> Maps:
+        return percentile_maps(details)
 
     def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
         return []

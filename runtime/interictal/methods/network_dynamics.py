@@ -10,7 +10,7 @@ from typing import Any, Literal
 from interictal.errors import listed
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays
-from interictal.methods.base import PROBABILITY, ranked_maps
+from interictal.methods.base import PROBABILITY, Maps, percentile_maps, ranked_maps
 from interictal.schema import check
 from interictal.settings import SegmentSettings, Settings, SignalSettings, modern_channel
 
@@ -141,6 +141,9 @@ class NetworkDynamics:
         self, outputs: Arrays, tables: Arrays, live: Flags, settings: Settings
     ) -> dict[str, Any]:
         return {"maps": ranked_maps(metric_names(settings), outputs, tables, live, settings)}
+
+    def maps(self, details: dict[str, Any]) -> Maps:
+        return percentile_maps(details)
 
     def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
         def highest(metric: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 from interictal.errors import listed
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays
+from interictal.methods.base import Maps
 from interictal.recording.electrodes import TEN_TWENTY
 from interictal.schema import check
 from interictal.settings import (
@@ -123,6 +124,9 @@ class SpectralEntropy:
                 "positive": "above" if sign > 0 else "below",
             }
         return details
+
+    def maps(self, details: dict[str, Any]) -> Maps:
+        return {}
 
     def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
         low, high = details["band_hz"]

@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays
-from interictal.methods.base import PROBABILITY
+from interictal.methods.base import PROBABILITY, Maps
 from interictal.recording.electrodes import TEN_TWENTY
 from interictal.schema import check
 from interictal.settings import AVERAGE, QualitySettings, SegmentSettings, Settings, SignalSettings
@@ -89,6 +89,9 @@ class TensorFactors:
             for name, peak_hz in zip(FACTORS, peaks_hz, strict=True)
         }
         return {"factors": factors}
+
+    def maps(self, details: dict[str, Any]) -> Maps:
+        return {}
 
     def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
         artefacts = [name for name, own in details["factors"].items() if not own["physiological"]]

@@ -7,9 +7,10 @@ import edfio
 import numpy as np
 
 from interictal.errors import RecordingError, one_line
-from interictal.readers.edf_header import Header, read_header
+from interictal.readers.edf_header import Header, identity, read_header
 from interictal.readers.edf_timeline import read_timeline
 from interictal.recording import Channel, Recording
+from interictal.recording.annotations import redactor
 from interictal.recording.source import Floats
 from interictal.recording.units import microvolts_per
 
@@ -21,8 +22,9 @@ def read_edf(path: Path, unit: str | None) -> Recording:
     """Open a file. `unit` serves the signals whose own is blank or unknown."""
     with path.open("rb") as file:
         header = read_header(file, path.stat().st_size)
+    redact = redactor(*identity(header.patient))
     with path.open("rb", buffering=0) as unbuffered:
-        runs, annotations, warnings = read_timeline(unbuffered, header)
+        runs, annotations, warnings = read_timeline(unbuffered, header, redact)
     kept = [i for i, s in enumerate(header.signals) if s.samples and not s.holds_annotations]
     channels = [
         Channel(
@@ -35,7 +37,7 @@ def read_edf(path: Path, unit: str | None) -> Recording:
     ]
     source = _EdfSource(path.resolve(), header, kept)
     return Recording(
-        source, channels, runs, annotations, [*header.warnings, *warnings], header.started
+        source, channels, runs, annotations, [*header.warnings, *warnings], header.started, redact
     )
 
 

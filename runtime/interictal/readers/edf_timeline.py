@@ -4,15 +4,15 @@ edfio joins the gaps of EDF+D and keeps every record's annotations in memory, so
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate
 from typing import BinaryIO
 
 from interictal import limits
 from interictal.errors import RecordingError
-from interictal.readers.edf_header import Header, identity
+from interictal.readers.edf_header import Header
 from interictal.recording import Annotation, Run
-from interictal.recording.annotations import annotate, redactor
+from interictal.recording.annotations import annotate
 from interictal.recording.recording import check_limit
 from interictal.textfile import decode_field
 
@@ -20,7 +20,9 @@ _TIME = rb"\d{1,15}(?:[.,]\d{0,30})?"
 _LIST = re.compile(rb"([+-]%b)(?:\x15(%b)?)?\x14([^\0]*)" % (_TIME, _TIME))
 
 
-def read_timeline(file: BinaryIO, header: Header) -> tuple[list[Run], list[Annotation], list[str]]:
+def read_timeline(
+    file: BinaryIO, header: Header, redact: Callable[[str], str]
+) -> tuple[list[Run], list[Annotation], list[str]]:
     """The runs, annotations and warnings of a file. Time counts from its first sample."""
     clock = _Clock(header)
     found: list[tuple[float, float, bytes]] = []
@@ -36,7 +38,6 @@ def read_timeline(file: BinaryIO, header: Header) -> tuple[list[Run], list[Annot
         if len(found) > limits.MAX_ANNOTATIONS:
             check_limit(len(found), limits.MAX_ANNOTATIONS, "annotations or more")
     runs, warnings = clock.runs()
-    redact = redactor(*identity(header.patient))
     marks = [
         annotate(round(onset_s - clock.origin_s, 9), duration_s, decode_field(text), redact)
         for onset_s, duration_s, text in found

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,15 +42,7 @@ def describe_raw(raw: Any) -> tuple[_RawSource, list[Channel], list[Run], list[A
         name = f"{kind.upper()} {label}" if kind != "eeg" and parse_label(label) else label
         channels.append(Channel(name, sfreq, "V" if kind in _VOLTAGES else "", dropped))
 
-    person = raw.info.get("subject_info") or {}
-    birthday = person.get("birthday")
-    redact = redactor(
-        (
-            str(person.get(key) or "")
-            for key in ("first_name", "middle_name", "last_name", "his_id")
-        ),
-        birthday if isinstance(birthday, datetime.date) else None,
-    )
+    redact = redactor_of(raw)
     marks, joints = [], set()
     for mark in raw.annotations:
         onset_s, text = float(mark["onset"] - raw.first_time), str(mark["description"])
@@ -60,3 +52,13 @@ def describe_raw(raw: Any) -> tuple[_RawSource, list[Channel], list[Run], list[A
             joints.add(sample)
     runs = runs_between([(sample, 0.0) for sample in sorted(joints)], int(raw.n_times), sfreq)
     return _RawSource(raw), channels, runs, marks
+
+
+def redactor_of(raw: Any) -> Callable[[str], str]:
+    person = raw.info.get("subject_info") or {}
+    names = (person.get(key) for key in ("first_name", "middle_name", "last_name", "his_id"))
+    birthday = person.get("birthday")
+    return redactor(
+        (str(name or "") for name in names),
+        birthday if isinstance(birthday, datetime.date) else None,
+    )

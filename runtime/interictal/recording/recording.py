@@ -1,7 +1,7 @@
 """The Recording class: named channels in microvolts, read a piece at a time."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise
@@ -15,7 +15,7 @@ from interictal import limits
 from interictal.errors import RecordingError, UsageError, listed
 from interictal.recording.annotations import Annotation, annotate
 from interictal.recording.electrodes import Wiring
-from interictal.recording.from_mne import describe_raw
+from interictal.recording.from_mne import describe_raw, redactor_of
 from interictal.recording.source import ArraySource, Channel, Floats, Run, Source
 from interictal.recording.units import check_unit, judge_unit, microvolts_per
 
@@ -34,7 +34,9 @@ class Recording:
         annotations: Iterable[Annotation] = (),
         warnings: Iterable[str] = (),
         started: datetime | None = None,
+        redact: Callable[[str], str] = str,
     ) -> None:
+        self.redact = redact  # removes the patient's identity from a text
         self.started = started  # orders a trend, and is written to SzCORE's table
         self.source = source
         self.channels = tuple(channels)
@@ -81,7 +83,8 @@ class Recording:
     def from_mne(cls, raw: Any) -> "Recording":
         """Wrap an ``mne.io.Raw``, loaded or not, with its annotations and bad channels."""
         parts, started = describe_raw(raw), raw.info["meas_date"]
-        return cls(*parts, started=started.replace(tzinfo=None) if started else None)
+        started = started.replace(tzinfo=None) if started else None
+        return cls(*parts, started=started, redact=redactor_of(raw))
 
     @property
     def duration_s(self) -> float:
@@ -123,6 +126,7 @@ class Recording:
             self.annotations if annotations is None else annotations,
             self.reader_warnings,
             self.started,
+            self.redact,
         )
 
     def __repr__(self) -> str:

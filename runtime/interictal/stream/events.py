@@ -4,8 +4,6 @@ from collections import deque
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
-import numpy as np
-
 from interictal.detection.alarms import Notice
 from interictal.detection.changes import JUDGED, STATES
 from interictal.detection.detector import RunDetector
@@ -91,9 +89,7 @@ class LiveDetector:
                 self._state = state
                 events.append(Event("quality", onset_s, 0, None, state))
             if found.states[0] == JUDGED:
-                left, right = (
-                    ((1 + np.tanh(found.margins[0].min(axis=0) / 2)) / 2).round(4).tolist()
-                )
+                left, right = found.confidence()[0].round(4).tolist()
                 events.append(
                     Event("score", onset_s, self._window_s, None, {"left": left, "right": right})
                 )

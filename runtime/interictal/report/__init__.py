@@ -1,0 +1,1 @@
+"""The HTML report. Importing any of it needs the ``clinic`` extra."""
