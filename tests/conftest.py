@@ -14,7 +14,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import interictal
-from interictal_training.simulate import Person, simulate
+from interictal_training.simulate import Person, Rhythm, simulate
 from needs import missing
 
 ROOT = Path(__file__).parent.parent
@@ -74,6 +74,16 @@ def eeg():
     simulated = simulate(1, 60, 200, person=Person(alpha_uv=8))
     simulated.uv.setflags(write=False)
     return simulated
+
+
+@pytest.fixture(scope="session")
+def ictal():
+    """Simulated: large rhythms, mostly on the left, from 200 to 230 s."""
+    places = ("T7", "F7", "P7", "C3", "T8", "Fz")
+    rhythms = tuple(Rhythm(at, *kind) for at in places for kind in ((6, 70, 1), (25, 30, 10)))
+    calm, wild = (simulate(0, 240, person=Person(rhythms=own)) for own in ((), rhythms))
+    calm.uv[:, 200 * 128 : 230 * 128] = wild.uv[:, 200 * 128 : 230 * 128]
+    return calm
 
 
 @pytest.fixture(scope="session")

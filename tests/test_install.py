@@ -79,12 +79,14 @@ def test_a_base_install_is_small_and_carries_the_models(tmp_path, eeg, clean, so
     run(command, "models", "--verify", cwd=tmp_path)
     run(command, "export-c", "alpha-normality-1020", "--out", "c", cwd=tmp_path)
     assert all((tmp_path / "c" / name).is_file() for name in ("alpha.c", "CMakeLists.txt"))
-    needing = {
-        "bridge": ["stream", "wire:absent"],
-        "train": ["train", "alpha-normality", "c.tsv", "--out", "x"],
-        "clinic": ["score", "a.vhdr"],
-    }
-    for extra, arguments in needing.items():
+    needing = [
+        ("bridge", ["stream", "wire:absent"]),
+        ("train", ["train", "alpha-normality", "c.tsv", "--out", "x"]),
+        ("train", ["calibrate", "alpha-normality-1020", "c.tsv", "--out", "x"]),
+        ("clinic", ["score", "a.vhdr"]),
+        ("clinic", ["score", "a.edf", "--report", "a.html"]),
+    ]
+    for extra, arguments in needing:
         done = run(command, *arguments, cwd=tmp_path, check=False)
         assert (done.returncode, done.stderr.count("\n")) == (1, 1)
         assert f"interictal[{extra}]" in done.stderr

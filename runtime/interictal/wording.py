@@ -26,11 +26,17 @@ def number(value: float | None, form: str = "") -> str:
     """By default with two decimals, or with three for a small value."""
     if value is None:
         return "n/a"
-    return format(value, form or (".3f" if 0 < abs(value) < 0.2 else ".2f"))
+    return format(value, form or _decimals(value))
 
 
 def interval(result: Result) -> str:
-    return " to ".join(map(number, result.interval)) if result.interval else "n/a"
+    """With as many decimals as the score."""
+    form = _decimals(result.score or 0.0)
+    return " to ".join(number(end, form) for end in result.interval or ()) or "n/a"
+
+
+def _decimals(value: float) -> str:
+    return ".3f" if 0 < abs(value) < 0.2 else ".2f"
 
 
 def clock(seconds: float) -> str:

@@ -14,7 +14,7 @@ from interictal_training.detection import workflows as detection
 from interictal_training.workflows import train
 
 RECIPES = Path(__file__).parents[2] / "recipes"
-COHORTS = {"1020": "healthy-1020", "epoc": "guinea-bissau"}
+COHORTS = {"1020": "healthy-1020", "epoc": "guinea-bissau", "core": "guinea-bissau"}
 
 
 def test_the_detector_is_what_its_recipe_makes(data, tmp_path):

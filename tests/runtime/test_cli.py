@@ -57,7 +57,7 @@ def test_json_has_one_line_for_each_file_and_goes_on_past_a_bad_one(cli, edf, cl
 def test_the_headset_gets_its_own_model_and_a_hint_for_the_wrong_one(cli, tmp_path):
     (tmp_path / "h.edf").write_bytes(simulate(0, 40, electrodes=EPOC).edf())
     (found,) = cli("score", tmp_path / "h.edf", "--json").objects
-    assert {result["model"][-5:] for result in found["results"]} == {"-epoc"}
+    assert {result["model"][-5:] for result in found["results"]} == {"-epoc", "-core"}
     done = cli("score", "h.edf", "--model", "alpha-normality-1020", cwd=tmp_path)
     assert done.err.startswith("h.edf: alpha-normality-1020 needs C3, C4, P3 and P4, which this")
     assert done.err.endswith("Try --model alpha-normality-epoc.\n")

@@ -16,7 +16,7 @@ from interictal.detection.alarms import Alarms
 from interictal.detection.changes import ARTEFACT, BAD_BASELINE, JUDGED, Frames, RunningBaseline
 from interictal.detection.detector import RunDetector, steps_by_run
 from interictal.methods import find_method
-from interictal_training.simulate import Person, Rhythm, simulate
+from interictal_training.simulate import simulate
 
 PAPER = find_method("coherence-seizure").defaults
 SMALL = replace(PAPER, signal=replace(PAPER.signal, channels=("F7-T7", "F8-T8", "Fz-Cz")))
@@ -111,16 +111,6 @@ def test_alarms_do_not_follow_the_chunks(left, right, cuts):
 @pytest.fixture(scope="module")
 def detector():
     return interictal.load_model(NAME)
-
-
-@pytest.fixture(scope="module")
-def ictal():
-    """Simulated: large rhythms, mostly on the left, from 200 to 230 s."""
-    places = ("T7", "F7", "P7", "C3", "T8", "Fz")
-    rhythms = tuple(Rhythm(at, *kind) for at in places for kind in ((6, 70, 1), (25, 30, 10)))
-    calm, wild = (simulate(0, 240, person=Person(rhythms=own)) for own in ((), rhythms))
-    calm.uv[:, 200 * 128 : 230 * 128] = wild.uv[:, 200 * 128 : 230 * 128]
-    return calm
 
 
 @settings(max_examples=4)

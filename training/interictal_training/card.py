@@ -74,7 +74,7 @@ def model_card(manifest: Manifest) -> str:
     meaning = origin.classes.meaning() if origin.classes else METHODS[manifest.method].meaning
     sections = [
         f"# {manifest.name or manifest.method}",
-        f"An Interictal model for `{manifest.method}`, after {trainer.paper}. "
+        f"An Interictal model for `{manifest.method}`, after {trainer.paper.rstrip('.')}. "
         "It supports research, and does not diagnose.",
         f"**Score.** {meaning}",
         "## Data",

@@ -83,12 +83,13 @@ def background_chapter(
 def _first_screen(
     lead: Examination, results: Sequence[Result], recording: Recording
 ) -> tuple[str, list[tuple[str, str]]]:
-    result, ranks = lead.result, _standing([r for r in results if "classes" not in r.details])
+    result = lead.result
+    ranks = _standing([r for r in results if r is not result or not lead.scorer.classes])
     facts = []
     if lead.scorer.classes:
         finding = _FINDINGS[result.category].format(**result.details["classes"])
         facts += _probability(lead)
-        facts += [("Other models", ranks)] * bool(ranks)
+        facts += [("Other scores", ranks)] * bool(ranks)
     else:
         finding = ranks
         sure = (
@@ -121,7 +122,8 @@ def _probability(lead: Examination) -> list[tuple[str, str]]:
         return [("Why", why)]
     classes = details["classes"]
     said = (
-        f"{result.score:.2f}, “{result.category}” ({wording.cutoffs(result)}). It holds for people "
+        f"{wording.number(result.score)}, “{result.category}” ({wording.cutoffs(result)}). "
+        "It holds for people "
         f"like those of the training, of whom {classes['prevalence']:.0%} were in the "
         f"{classes['positive']} group."
     )
@@ -141,11 +143,17 @@ def _probability(lead: Examination) -> list[tuple[str, str]]:
 
 
 def _standing(results: Sequence[Result]) -> str:
-    ranked = [(r.score_name, r.percentile) for r in results if r.percentile is not None]
+    ranked = [
+        (f"the probability of {r.model}" if "classes" in r.details else r.score_name, r.percentile)
+        for r in results
+        if r.percentile is not None
+    ]
     odd = [f"{name} is {'low' if x < 50 else 'high'}" for name, x in ranked if not wording.usual(x)]
     if not ranked:
         return ""
-    subject = "The score lies" if len(ranked) == 1 else f"All {len(ranked)} scores lie"
+    subject = {1: "The score lies", 2: "Both scores lie"}.get(
+        len(ranked), f"All {len(ranked)} scores lie"
+    )
     if odd and len(ranked) > 1:
         subject = f"{len(odd)} of {len(ranked)} scores {'lies' if len(odd) == 1 else 'lie'}"
     where = "the usual range of healthy people"

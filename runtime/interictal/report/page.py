@@ -80,13 +80,19 @@ def annotations(recording: Recording) -> list[str | Table]:
 
 def models_section(manifests: Iterable[Manifest], meanings: dict[str, str]) -> Section:
     parts: list[str | Table] = []
+    first_said: dict[str, str] = {}
+
+    def once(text: str, model: str) -> str:
+        first = first_said.setdefault(text, model)
+        return text if first == model or not text else f"as for {first}"
+
     for manifest in manifests:
         origin = manifest.provenance
         rows = [
             ["Meaning", meanings.get(manifest.name, "")],
             ["Trained on", origin.trained_on],
-            ["Caution", origin.caution],
-            ["Credit", origin.credit],
+            ["Caution", once(origin.caution, manifest.name)],
+            ["Credit", once(origin.credit, manifest.name)],
             [
                 "Version",
                 f"Interictal {origin.interictal_version}, format {manifest.format_version}",

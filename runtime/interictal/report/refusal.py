@@ -27,7 +27,7 @@ def refusal_chapter(path: str, recording: Recording | None, reasons: Sequence[st
             for x in (usable, ~usable)
         )
         rows[recording.channels[channel].label] = good, bad
-    caption = "Each channel as it was recorded. `interictal inspect` names the faults."
+    caption = "Each channel as it was recorded. The command “interictal inspect” names the faults."
     middle = recording.runs[len(recording.runs) // 2]
     sections = [
         Section(

@@ -79,7 +79,7 @@ def _pages(recording: Recording, found: Detection) -> list[Picture | str | None]
     numbered = sorted(enumerate(found.events, 1), key=lambda pair: -pair[1].confidence)
     pages: list[Picture | str | None] = [
         traces.page(
-            recording, e.onset_s - _BEFORE_S, f"Alarm {i} begins at the dashed line", e.onset_s
+            recording, e.onset_s - _BEFORE_S, f"Alarm {i} (dashed line)", e.onset_s
         )
         for i, e in sorted(numbered[:_MOST_PAGES], key=lambda pair: pair[0])
     ]

@@ -110,13 +110,26 @@ def feature_graph(settings: Settings) -> bytes:
         (
             own.network,
             features(
-                network_graphs.feature_graph(own.network.settings), windows=windows, live=live
+                network_graphs.feature_graph(own.network.settings),
+                windows=_centred(windows, live),
+                live=live,
             ),
         ),
         (own.tensor, _without_gain_or_duration(tensor, live, size)),
     ]
     flat = op.concat([reshape(x, -1, part.stop - part.first) for part, x in each], axis=1)
     return serialise({"windows": windows, "live": live}, {"features": flat})
+
+
+def _centred(windows: Var, live: Var) -> Var:
+    """Against the exact mean of the live channels, and so multiplied by their number.
+
+    The front end rounds that mean. The linear model would fit the rounding, which is all that is
+    left in one direction, and its metrics would then follow the gain.
+    """
+    mask = op.cast(reshape(live, -1, 1), to=np.int32)
+    kept = op.mul(windows, mask)
+    return op.sub(op.mul(kept, sum_over(mask, 0, 1)), op.reduce_sum(kept, integers([1])))
 
 
 def _without_gain_or_duration(tensor: Var, live: Var, size: int) -> Var:
