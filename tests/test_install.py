@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,8 @@ import venv
 from pathlib import Path
 
 import pytest
+
+from needs import program
 
 ROOT = Path(__file__).parent.parent
 SOURCES = (
@@ -34,6 +37,30 @@ def run(*command, cwd=None, check=True):
     return done
 
 
+def assert_it_only_writes_its_table(command, folder):
+    trace = [program("strace"), "-f", "-qq", "-e", "trace=%network,%file", "-o", folder / "trace"]
+    run(
+        "env",
+        "PYTHONDONTWRITEBYTECODE=1",
+        *trace,
+        command,
+        "score",
+        "a.edf",
+        "--csv",
+        "a.csv",
+        cwd=folder,
+    )
+    calls = re.findall(r"^\d+ +(\w+)\((.*)", (folder / "trace").read_text(), re.MULTILINE)
+    reading = r"execve|getcwd|\w*stat\w*|\w*access\w*|readlink\w*"
+    others = [
+        f"{name}({rest}"
+        for name, rest in calls
+        if not (re.fullmatch(reading, name) or (name == "openat" and "O_RDONLY" in rest))
+    ]
+    assert any(call.startswith("rename") for call in others)
+    assert [call for call in others if not re.search(r"/\.a\.csv\.\w+\.part", call)] == []
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_a_base_install_is_small_and_carries_the_models(tmp_path, eeg, clean, source):
     project, scripts = (
@@ -46,6 +73,7 @@ def test_a_base_install_is_small_and_carries_the_models(tmp_path, eeg, clean, so
     if source == "wheel":
         run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, project)
         (target,) = tmp_path.glob("*.whl")
+        assert target.stat().st_size < 10e6
     elif shutil.which("git"):
         identity = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
         for command in (
@@ -76,6 +104,7 @@ def test_a_base_install_is_small_and_carries_the_models(tmp_path, eeg, clean, so
     results = json.loads(run(command, "score", "a.edf", "--json", cwd=tmp_path).stdout)["results"]
     assert results[0]["score"] == pytest.approx(clean.score, abs=1e-3)
     run(command, "demo", cwd=tmp_path)
+    assert_it_only_writes_its_table(command, tmp_path)
     run(command, "models", "--verify", cwd=tmp_path)
     run(command, "export-c", "alpha-normality-1020", "--out", "c", cwd=tmp_path)
     assert all((tmp_path / "c" / name).is_file() for name in ("alpha.c", "CMakeLists.txt"))

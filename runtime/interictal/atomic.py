@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,7 +11,7 @@ from interictal.errors import InterictalError, one_line
 
 
 def _beside(path: Path, ending: str) -> Path:
-    return path.with_name(f".{path.name}.{os.urandom(4).hex()}.{ending}")
+    return path.with_name(f".{path.name[:50]}.{os.urandom(4).hex()}.{ending}")
 
 
 def write_synced(path: Path, content: bytes) -> None:
@@ -22,11 +23,16 @@ def write_synced(path: Path, content: bytes) -> None:
 
 
 def write_file(path: Path, content: bytes) -> None:
-    """Replace `path` with `content`."""
+    """Replace `path` with `content`, and keep its permissions. A pipe or device is written to."""
     target = path.resolve()
     draft = _beside(target, "part")
     try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(content)
+            return
         write_synced(draft, content)
+        with suppress(OSError):
+            shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
         raise InterictalError(f"cannot write {path}: {one_line(error)}") from error
@@ -44,6 +50,8 @@ def replacing_folder(path: Path) -> Iterator[Path]:
         draft.mkdir(parents=True)
         yield draft
         if target.exists():
+            if _swap(draft, target):
+                return
             target.rename(old)
         try:
             draft.rename(target)
@@ -56,3 +64,12 @@ def replacing_folder(path: Path) -> Iterator[Path]:
         raise InterictalError(f"cannot write {path}: {one_line(error)}") from error
     finally:
         shutil.rmtree(draft, ignore_errors=True)
+
+
+def _swap(one: Path, other: Path) -> bool:
+    """Exchange two folders in one step, which only Linux can, and not on every file system."""
+    import ctypes
+
+    rename = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
+    at_fdcwd, exchange = -100, 2
+    return bool(rename and rename(at_fdcwd, bytes(one), at_fdcwd, bytes(other), exchange) == 0)

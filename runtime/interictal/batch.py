@@ -1,22 +1,19 @@
 """Score many files with the models that suit each, going on past the bad ones."""
 
-import csv
-import io
-import re
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
-from datetime import datetime
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from interictal import atomic
 from interictal.bundle.manifest import Manifest, read_manifest
 from interictal.bundle.shipped import shipped
 from interictal.errors import BundleError, InterictalError, UsageError, listed
 from interictal.methods import KNOWN, METHODS
 from interictal.model import Examination, Model, examine, load_model
-from interictal.readers import ReadOptions, find_recordings, is_recording
+from interictal.outcome import Outcome
+from interictal.readers import ReadOptions, find_recordings
 from interictal.recording import Recording
 from interictal.result import Result
 from interictal.settings import Segments
@@ -25,52 +22,6 @@ if TYPE_CHECKING:
     from interictal.report.page import Chapter
 
 _SPECTRA = "tables/healthy_spectra.npy"
-_CSV_FIELDS = (
-    *("model", "method", "status", "reason", "score", "score_name"),
-    *("percentile", "category", "seconds_used"),
-)
-
-
-@dataclass(frozen=True)
-class Visit:
-    """A recording's place among one person's. `change` is each model's since its first score."""
-
-    number: int
-    day: float | None
-    change: dict[str, float]
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The results for one file. An unreadable file has refused results, so never none."""
-
-    recording: str
-    results: tuple[Result, ...]
-    started: datetime | None = None
-    visit: Visit | None = None
-    chapter: "Chapter | None" = None  # of the report, if one was asked for
-
-    @property
-    def scored(self) -> bool:
-        return any(result.status == "ok" for result in self.results)
-
-    @property
-    def warnings(self) -> list[str]:
-        return list(dict.fromkeys(text for result in self.results for text in result.warnings))
-
-    @property
-    def reasons(self) -> list[str]:
-        return list(dict.fromkeys(result.reason for result in self.results if result.reason))
-
-    def to_dict(self) -> dict[str, Any]:
-        results = [result.to_dict() for result in self.results]
-        return {
-            "schema": 1,
-            "recording": self.recording,
-            "warnings": self.warnings,
-            "results": results,
-            **({"visit": asdict(self.visit)} if self.visit else {}),
-        }
 
 
 class Panel:
@@ -82,6 +33,11 @@ class Panel:
             raise UsageError(f"{wrong[0]} detects seizures, and gives no score; use detect")
         self._loaded: dict[str, Model] = {}
         self._kinds = KNOWN if detectors else METHODS
+        self._arguments = names, detectors
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process loads the models itself."""
+        return Panel, self._arguments
 
     @cached_property
     def _shipped(self) -> dict[str, Manifest]:
@@ -170,58 +126,23 @@ class Panel:
         return self._loaded[name]
 
 
+@contextmanager
+def score_all(
+    score: Callable[[str], Outcome], paths: Sequence[str], jobs: int
+) -> Iterator[Iterator[Outcome]]:
+    """The outcomes in order, from `jobs` processes."""
+    if min(jobs, len(paths)) < 2:
+        yield map(score, paths)
+        return
+    from interictal.parallel import in_processes  # multiprocessing takes 20 ms to import
+
+    with in_processes(score, paths, jobs) as outcomes:
+        yield outcomes
+
+
 def expand(paths: Iterable[str], options: ReadOptions) -> list[str]:
     """Replace each folder by the recordings in it. An empty one stays, to be refused."""
     files = []
     for path in paths:
         files += [str(found) for found in find_recordings(Path(path), options.channels)] or [path]
     return files
-
-
-def check_destinations(paths: Iterable[Path | None], inputs: Sequence[str]) -> None:
-    """Refuse, before any work, a file that cannot be written or would replace a recording."""
-    wanted = [path for path in paths if path]
-    if len({path.resolve() for path in wanted}) < len(wanted):
-        raise UsageError(f"two outputs would both go to {wanted[0]}")
-    for path in wanted:
-        _check_destination(path, inputs)
-
-
-def _check_destination(path: Path, inputs: Sequence[str]) -> None:
-    if path.is_dir() or not path.absolute().parent.is_dir():
-        raise UsageError(f"cannot write {path}: it must be a file in a folder that exists")
-    if path.is_file() and (
-        is_recording(path) or any(Path(name).exists() and path.samefile(name) for name in inputs)
-    ):
-        raise UsageError(f"that would overwrite the recording {path}")
-
-
-def write_csv(path: Path, outcomes: Iterable[Outcome]) -> None:
-    """One row for each file and model, in UTF-8."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(
-        [
-            "recording",
-            *_CSV_FIELDS,
-            "interval_low",
-            "interval_high",
-            "segments",
-            "warnings",
-            "trained_on",
-        ]
-    )
-    for outcome in outcomes:
-        for result in outcome.results:
-            row = [outcome.recording, *(getattr(result, name) for name in _CSV_FIELDS)]
-            row += result.interval or (None, None)
-            row += [result.details.get("segments"), " | ".join(result.warnings)]
-            writer.writerow(map(defuse, [*row, result.details.get("trained_on")]))
-    atomic.write_file(path, text.getvalue().encode("utf-8", "backslashreplace"))
-
-
-def defuse(cell: object) -> object:
-    """Keep a spreadsheet from running text as a formula, even one that splits at semicolons."""
-    if not isinstance(cell, str):
-        return cell
-    return re.sub(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])|^(?=[\t\r])", r"\1'", cell)

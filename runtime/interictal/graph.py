@@ -22,6 +22,8 @@ class Graph:
 
     def __init__(self, content: bytes, name: str) -> None:
         self.content, self._name = content, name
+        if b"location" in content:  # the key by which ONNX names a tensor's own file
+            raise BundleError(f"{name} points to data outside itself")
         levels = onnxruntime.GraphOptimizationLevel
         try:
             self._session = _open(content, levels.ORT_ENABLE_ALL)
@@ -51,4 +53,7 @@ def _open(content: bytes, level: Any) -> Any:
     options.log_severity_level = 4
     options.enable_cpu_mem_arena = False  # each graph would keep its own peak of memory
     options.graph_optimization_level = level
-    return onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
+    # Its fallback to another provider would print to standard output.
+    return onnxruntime.InferenceSession(
+        content, options, ["CPUExecutionProvider"], enable_fallback=False
+    )

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from interictal import limits
 from interictal.cleaning import ica, wake
-from interictal.errors import RefusalError
+from interictal.errors import RefusalError, listed
 from interictal.frontend.coefficients import RESAMPLER_PASSBAND, Coefficients
 from interictal.frontend.montage import Flags, Montage, resolve
 from interictal.graph import Graph
@@ -87,6 +87,14 @@ class Extractor:
                 )
         return montage
 
+    def filter_warnings(self, montage: Montage, channels: Sequence[Channel]) -> list[str]:
+        """Whether the file says that it was filtered inside the band that the model looks at."""
+        lows, highs = zip(*(channels[i].passband_hz for i in montage.sources), strict=True)
+        cuts = [f"below {max(lows):g} Hz"] * (max(lows) > max(self.settings.signal.band_hz[0], 1))
+        cuts += [f"above {min(highs):g} Hz"] * (min(highs) < self.highest_hz)
+        text = f"the file says that it was filtered {listed(cuts)}, which can shift the result"
+        return [text] * bool(cuts)
+
     def cutter(self, montage: Montage, channels: Sequence[Channel]) -> Cutter:
         settings = self.settings
         return Cutter(settings.signal, settings.quality, self.coefficients, montage, channels)
@@ -104,7 +112,7 @@ class Extractor:
         settings = self.settings
         montage = self.montage(recording.wiring, recording.channels)
         notes: dict[str, Any] = {}
-        warnings = []
+        warnings = self.filter_warnings(montage, recording.channels)
         if settings.cleaning.ica != "off":
             montage, notes["ica"] = ica.cleaned_montage(recording, montage, settings)
         cutter = self.cutter(montage, recording.channels)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from interictal.batch import Outcome, Visit
+from interictal.outcome import Outcome, Visit
 
 
 def in_time(outcomes: Sequence[Outcome]) -> list[Outcome]:

@@ -1,10 +1,14 @@
 """A result in plain words, the same for the terminal and the report."""
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from interictal.methods import METHODS
 from interictal.result import Result
 from interictal.verdict import Classes
+
+if TYPE_CHECKING:
+    from interictal.detection.detector import Detection
 
 NO_DIAGNOSIS = "A research measurement, not a diagnosis."
 
@@ -78,3 +82,19 @@ def standing(percentile: float, people: int) -> str:
         place = f"higher than {below} of the {people} healthy reference people"
     side = "within" if usual(percentile) else "outside"
     return f"percentile {percentile:.0f}: {place}, {side} their usual range (5 to 95)"
+
+
+def not_judged(found: "Detection") -> str:
+    lost: dict[str, float] = {}
+    for span in found.unjudged:
+        lost[span.reason] = lost.get(span.reason, 0) + span.duration_s
+    return ", ".join(f"{seconds:g} s ({reason})" for reason, seconds in lost.items())
+
+
+def alarm_rows(found: "Detection") -> list[list[str]]:
+    """Headings, and a row for each alarm."""
+    rows = (
+        [str(i), clock(e.onset_s), f"{e.duration_s:g} s", e.side, f"{e.confidence:.2f}"]
+        for i, e in enumerate(found.events, 1)
+    )
+    return [["Alarm", "Onset", "Duration", "Side", "Confidence"], *rows]

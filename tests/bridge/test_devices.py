@@ -1,6 +1,7 @@
 """BrainFlow with its own boards, LSL with a real outlet, and what all devices share."""
 
 import json
+import os
 import subprocess
 import sys
 
@@ -14,7 +15,7 @@ from interictal_bridge.sources import connection
 from interictal_bridge.sources.base import Description, Tally
 from interictal_bridge.sources.continuity import Continuity
 from interictal_training.simulate import Person, simulate
-from needs import missing, program
+from needs import namespace, program
 
 
 @pytest.fixture(scope="module")
@@ -65,11 +66,16 @@ def test_brainflows_synthetic_board_streams_and_is_called_simulated(streaming, c
     assert running.lines("source")[-1]["repeated_packets"] == 0
 
 
+def test_a_missing_lsl_configuration_does_not_widen_the_search(tmp_path):
+    command = [*namespace("net"), sys.executable, "-m", "interictal", "stream", "lsl:x"]
+    environment = {**os.environ, "LSLAPICFG": str(tmp_path / "absent.cfg")}
+    done = subprocess.run(command, capture_output=True, text=True, env=environment)
+    assert (done.returncode, "absent.cfg, which is not a file" in done.stderr) == (2, True)
+
+
 def test_lsl_with_a_real_outlet_where_only_loopback_exists(tmp_path, model, clean, eeg):
     """liblsl listens on every interface, so it is never loaded outside this namespace."""
-    private = [program("unshare"), "--user", "--map-root-user", "--net"]
-    if subprocess.run([*private, "true"], capture_output=True).returncode:
-        missing("this system allows no network namespace")
+    private = namespace("net")
     np.save(tmp_path / "uv.npy", eeg.uv)
     script = f'{program("ip")} link set lo up && exec "$@"'
     scenario = [sys.executable, HERE / "lsl_scenario.py", tmp_path, *eeg.electrodes]

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import interictal
 from interictal import InterictalError, Recording
+from interictal.bundle.shipped import shipped
 from interictal.methods.base import percentile
 from interictal_training.simulate import Person, simulate
 
@@ -69,9 +70,30 @@ def test_a_low_rate_or_a_short_recording_is_refused(model, eeg):
     )
 
 
-def test_threads_can_share_a_model(model, eeg, clean):
+@pytest.mark.parametrize("name", [name for name in shipped() if name.endswith(("1020", "core"))])
+def test_nan_and_infinity_cost_their_windows_and_reach_no_result(name, ictal):
+    loaded, uv = interictal.load_model(name), ictal.uv.copy()
+    uv[:, 195 * 128 : 195 * 128 + 4] = np.nan, np.inf, -np.inf, 1e308
+    recording = Recording.from_array(uv, 128, ictal.electrodes, annotations=ictal.annotations)
+    if "seizure" in name:
+        found = loaded.detect(recording)
+        assert any(s.onset_s < 195 < s.onset_s + s.duration_s for s in found.unjudged)
+    else:
+        found = loaded.score(recording)
+        spans = found.details["spans_used"]
+        assert not any(s["onset_s"] < 195 < s["onset_s"] + s["duration_s"] for s in spans)
+        nothing = Recording.from_array(np.full_like(uv, np.inf), 128, ictal.electrodes)
+        assert "missing" in loaded.score(nothing).reason
+    json.dumps(found.to_dict(), allow_nan=False)
+
+
+@pytest.mark.parametrize("name", ["alpha-normality-1020", "combined-core"])
+def test_threads_can_share_a_model_and_a_file(name, eeg, ictal, tmp_path):
+    (tmp_path / "a.edf").write_bytes(ictal.edf())
+    recordings = [eeg.recording(), interictal.read(tmp_path / "a.edf")]
+    loaded = interictal.load_model(name)
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(model.score, [eeg.recording()] * 8)) == [clean] * 8
+        assert [*pool.map(loaded.score, recordings * 4)] == [*map(loaded.score, recordings)] * 4
 
 
 def test_the_public_surface_resolves():

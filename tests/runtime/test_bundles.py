@@ -1,11 +1,13 @@
 import json
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import onnx
 import pytest
 
-from interictal import InterictalError, load_model
+from interictal import InterictalError, Recording, load_model
 from interictal.bundle.manifest import dump_manifest, read_manifest, sha256
 from interictal.bundle.shipped import shipped
 
@@ -82,6 +84,46 @@ def test_a_file_outside_the_folder_is_refused(bundle):
     reseal(bundle, files={**read_manifest(bundle).files, "../other.npy": ""})
     with pytest.raises(InterictalError, match="outside"):
         load_model(bundle)
+
+
+def test_a_link_out_of_the_folder_is_refused(bundle):
+    (bundle / "head.onnx").unlink()
+    (bundle / "head.onnx").symlink_to(SOURCE / "head.onnx")
+    with pytest.raises(InterictalError, match="outside"):
+        load_model(bundle)
+
+
+def test_a_graph_whose_data_lie_in_another_file_is_refused(bundle, monkeypatch):
+    monkeypatch.chdir(bundle)  # where onnxruntime would look for it
+    graph = onnx.load("features.onnx")
+    onnx.save(graph, "features.onnx", save_as_external_data=True, convert_attribute=True)
+    reseal(bundle)
+    with pytest.raises(InterictalError, match=r"features\.onnx points to data outside"):
+        load_model(bundle)
+
+
+def test_a_custom_operator_is_refused_by_name(cli, bundle):
+    graph = onnx.load(bundle / "head.onnx")
+    graph.graph.node[-1].domain, graph.graph.node[-1].op_type = "org.example", "Divination"
+    graph.opset_import.add(domain="org.example", version=1)
+    onnx.save(graph, bundle / "head.onnx")
+    reseal(bundle)
+    done = cli("score", "a.edf", "--model", bundle, "--json")
+    assert (done.code, done.out, done.err.count("\n")) == (1, "", 1)
+    assert "head.onnx cannot be loaded" in done.err
+    assert "Divination" in done.err
+
+
+def test_a_bundle_of_format_1_scores_as_it_did():
+    """This bundle and its figures must never be made again: every later release must match them."""
+    folder = Path(__file__).parents[1] / "models" / "format-1"
+    described = json.loads((folder / "self_test/expected.json").read_text())
+    uv = np.tile(np.load(folder / "self_test/input.npy"), 4)
+    recording = Recording.from_array(uv, described["sfreq"], described["channels"])
+    result = load_model(folder).score(recording, "all")
+    assert read_manifest(folder).provenance.people == 6
+    assert (result.seconds_used, result.percentile) == (12, 33.3)
+    assert result.score == pytest.approx(0.336412, abs=1e-4)
 
 
 def test_a_graph_that_does_not_load_is_refused(bundle):

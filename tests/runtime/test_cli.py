@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import interictal
-from interictal.batch import defuse
+from interictal.outcome import defuse
 from interictal.recording.electrodes import EPOC
 from interictal_training.simulate import Person, simulate
 
@@ -175,3 +175,10 @@ def test_telemetry_is_off_before_onnxruntime_loads():
         "sys.addaudithook(watch); interictal.load_model('alpha-normality-1020')"
     )
     assert run_python(code) == "1\n"
+
+
+def test_jobs_change_nothing_in_the_output(cli, edf, ictal, tmp_path):
+    (tmp_path / "b.edf").write_bytes(b"")
+    (tmp_path / "0.edf").write_bytes(ictal.edf())
+    one, two = (cli("score", tmp_path, "--json", "--jobs", jobs) for jobs in (1, 2))
+    assert (one, len(one.objects), one.code) == (two, 3, 1)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,9 +34,12 @@ class Lsl:
         request.allow()
         self._request, self._tally = request, tally
         self._inlet: Any = None
+        if (named := os.environ.get("LSLAPICFG")) and not Path(named).is_file():
+            # liblsl would pass over it, and search the whole site.
+            raise UsageError(f"LSLAPICFG names {named}, which is not a file")
         try:
             self._library = require("pylsl", "bridge", "LSL")
-            if not os.environ.get("LSLAPICFG"):
+            if not named:
                 self._library.set_config_content(_THIS_MACHINE)
         except RuntimeError as error:
             raise InterictalError(f"liblsl cannot be used: {one_line(error)}") from error

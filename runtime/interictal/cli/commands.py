@@ -1,6 +1,6 @@
 """The runtime's commands."""
 
-from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -75,6 +75,7 @@ def score(
     trend: Annotated[
         bool, typer.Option("--trend", help="The files are one person's: show the change in time.")
     ] = False,
+    jobs: Annotated[int, typer.Option(min=1, metavar="N", help="Files scored at once.")] = 1,
     sfreq: Sfreq = None,
     unit: Unit = None,
     channels: Channels = None,
@@ -82,24 +83,26 @@ def score(
     """Score recordings against a healthy reference."""
     from interictal import batch
     from interictal.cli import score_view
+    from interictal.cli.destinations import check_destinations
+    from interictal.outcome import write_csv
     from interictal.trend import in_time
 
     options = read_options(sfreq, unit, channels)
     panel, paths = batch.Panel(model or []), batch.expand(files, options)
-    batch.check_destinations([csv, report], paths)
+    check_destinations([csv, report], paths)
     if report:
         from interictal.report import page
-    outcomes = []
-    scored: Iterable[batch.Outcome] = (
-        panel.score(p, options, segments, bool(report)) for p in progress(paths, "Scoring")
-    )
-    for outcome in in_time(list(scored)) if trend else scored:
-        outcomes.append(outcome)
-        score_view.report(outcome, as_json, brief=len(paths) > 1 or trend)
+    one = partial(panel.score, options=options, segments=segments, report=bool(report))
+    outcomes, brief = [], len(paths) > 1 or trend
+    with batch.score_all(one, paths, jobs) as coming:
+        scored = (next(coming) for _ in progress(paths, "Scoring"))
+        for outcome in in_time(list(scored)) if trend else scored:
+            outcomes.append(outcome)
+            score_view.report(outcome, as_json, brief)
     if not as_json:
-        score_view.close(outcomes, brief=len(paths) > 1 or trend)
+        score_view.close(outcomes, brief)
     if csv:
-        batch.write_csv(csv, outcomes)
+        write_csv(csv, outcomes)
     if report:
         page.write(report, [outcome.chapter for outcome in outcomes if outcome.chapter])
     raise typer.Exit(0 if all(outcome.scored for outcome in outcomes) else 1)
@@ -150,9 +153,10 @@ def demo(report: Report = None) -> None:
     from interictal import batch
     from interictal.bundle.shipped import FOLDER
     from interictal.cli import score_view
+    from interictal.cli.destinations import check_destinations
 
     name, path = "demo.edf (simulated EEG, not a person)", str(FOLDER / "demo.edf")
-    batch.check_destinations([report], [path])
+    check_destinations([report], [path])
     if report:
         from interictal.report import page
     outcome = batch.Panel([]).score(path, read_options(None, None, None), None, bool(report))

@@ -31,7 +31,7 @@ def detect(
     channels: Channels = None,
 ) -> None:
     """Look for temporal-lobe seizures in a recording."""
-    from interictal.batch import check_destinations
+    from interictal.cli.destinations import check_destinations
     from interictal.detection.szcore import write_szcore
     from interictal.model import follow, load_model
 
@@ -68,25 +68,16 @@ def detect(
 
 def _describe(found: "Detection", method: str) -> list[str]:
     from interictal.methods import find_method
-    from interictal.wording import NO_DIAGNOSIS, clock
+    from interictal.wording import NO_DIAGNOSIS, alarm_rows, not_judged
 
-    lost: dict[str, float] = {}
-    for span in found.unjudged:
-        lost[span.reason] = lost.get(span.reason, 0) + span.duration_s
     items = [
         ("Alarms", str(len(found.events) or "none")),
         ("Evaluated", f"{found.seconds_evaluated:g} s"),
-        ("Not judged", ", ".join(f"{seconds:g} s ({reason})" for reason, seconds in lost.items())),
+        ("Not judged", not_judged(found)),
         ("Meaning", find_method(method).meaning),
         ("Trained on", found.trained_on),
     ]
-    rows = [
-        [clock(e.onset_s), f"{e.duration_s:g} s", e.side, f"{e.confidence:.2f}"]
-        for e in found.events
-    ]
-    table = (
-        ["", *columns([["Onset", "Duration", "Side", "Confidence"], *rows], "  ")] if rows else []
-    )
+    table = ["", *columns(alarm_rows(found), "  ")] if found.events else []
     return [*paragraphs(items), *table, "", NO_DIAGNOSIS]
 
 

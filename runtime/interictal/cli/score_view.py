@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from interictal import wording
-from interictal.batch import Outcome
 from interictal.cli.console import columns, complain, paragraphs, show, show_json
 from interictal.methods import METHODS
+from interictal.outcome import Outcome
 from interictal.result import Result
 from interictal.wording import number
 

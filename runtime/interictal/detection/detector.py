@@ -104,7 +104,8 @@ def detect(
     """`watch` sees every window's verdict. A refusal continues a sentence about the model."""
     settings = parts.extractor.settings
     step_s, method = settings.signal.window_s, settings.method
-    parts.extractor.montage(recording.wiring, recording.channels)
+    montage = parts.extractor.montage(recording.wiring, recording.channels)
+    filtered = parts.extractor.filter_warnings(montage, recording.channels)
     needed_s = (method.baseline + method.buffer + method.votes + 1) * step_s
     if (longest_s := max(run.duration_s for run in recording.runs)) < needed_s:
         raise RefusalError(
@@ -142,6 +143,6 @@ def detect(
         seconds_evaluated=round(sum(stop - start for start, stop in spans[JUDGED]), 3),
         events=tuple(notice.seizure for notice in notices if notice.kind == "alarm_end"),
         unjudged=tuple(sorted(unjudged, key=lambda span: span.onset_s)),
-        warnings=(*recording.warnings, *dead),
+        warnings=(*recording.warnings, *filtered, *dead),
         trained_on=parts.trained_on,
     )

@@ -10,7 +10,7 @@ from typing import Any
 from interictal.errors import listed
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays
-from interictal.methods.base import Maps
+from interictal.methods.base import Maps, Method
 from interictal.schema import check
 from interictal.settings import Settings, SignalSettings, modern_channel
 
@@ -54,7 +54,7 @@ def variants(settings: Settings) -> dict[str, Variant]:
     return found
 
 
-class AlphaNormality:
+class AlphaNormality(Method):
     name = "alpha-normality"
     score_name = "probability of normality"
     meaning = (
@@ -62,8 +62,7 @@ class AlphaNormality:
         "Lower means weaker alpha, which is seen in epilepsy but also with age, drowsiness, open "
         "eyes and medication. It is not the chance of being healthy."
     )
-    shares: tuple[str, ...] = ("",)
-    overall = False
+    shares = ("",)
     defaults = Settings(SignalSettings(channels=_TABLE_1), AlphaSettings())
 
     def check(self, settings: Settings) -> None:
@@ -99,9 +98,6 @@ class AlphaNormality:
 
     def variants(self, settings: Settings, classified: bool) -> tuple[list[str], str]:
         return list(variants(settings)), settings.method.variant
-
-    def feature_names(self, settings: Settings) -> list[str]:
-        return []
 
     def details(
         self, outputs: Arrays, tables: Arrays, live: Flags, settings: Settings

@@ -43,14 +43,6 @@ def ranked_maps(
     return maps
 
 
-def percentile_maps(details: dict[str, Any]) -> Maps:
-    """The first four of what `ranked_maps` gave."""
-    return {
-        name: {channel: place and place["percentile"] for channel, place in own.items()}
-        for name, own in list(details["maps"].items())[:4]
-    }
-
-
 class AnyMethod(Protocol):
     """A background method or a detector."""
 
@@ -69,14 +61,15 @@ class Method(AnyMethod, Protocol):
     """A method that scores the background."""
 
     score_name: str  # this and `meaning` are of the score without a classifier
-    shares: tuple[str, ...]  # how the names of its other scores between 0 and 1 begin
-    overall: bool  # whether it sums up the others, and so is shown first
+    shares: tuple[str, ...] = ()  # how the names of its other scores between 0 and 1 begin
+    overall: bool = False  # whether it sums up the others, and so is shown first
 
     def variants(self, settings: Settings, classified: bool) -> tuple[list[str], str]:
         """The names of the head graph's `scores`, and the one that is the result's score."""
 
     def feature_names(self, settings: Settings) -> list[str]:
         """The names of what its classifier sees; none if it never has one."""
+        return []
 
     def details(
         self, outputs: Arrays, tables: Arrays, live: Flags, settings: Settings
@@ -85,6 +78,11 @@ class Method(AnyMethod, Protocol):
 
     def maps(self, details: dict[str, Any]) -> Maps:
         """Up to four scalp maps for the report: each channel's standing, 0 to 100, or None."""
+        return {
+            name: {channel: place and place["percentile"] for channel, place in own.items()}
+            for name, own in list(details.get("maps", {}).items())[:4]  # from `ranked_maps`
+        }
 
     def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
         """Headings and lines for the readable table."""
+        return []

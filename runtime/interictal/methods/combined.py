@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays
-from interictal.methods.base import PROBABILITY, Maps, percentile_maps, ranked_maps
+from interictal.methods.base import PROBABILITY, Method, ranked_maps
 from interictal.methods.network_dynamics import MEASURES as NETWORK_MEASURES
 from interictal.methods.tensor_factors import TENSORS, TensorSettings
 from interictal.recording.electrodes import CORE
@@ -74,14 +74,14 @@ def features_by_group(settings: Settings) -> dict[str, list[str]]:
     }
 
 
-class Combined:
+class Combined(Method):
     name = "combined"
     score_name = "probability of normality"
     meaning = (
         "Without patients to train on, the score is alpha normality, from 0 to 1, and the other "
         "methods' measures are its variants. It is not the chance of being healthy."
     )
-    shares: tuple[str, ...] = ("alpha-normality",)
+    shares = ("alpha-normality",)
     overall = True
     defaults = Settings(
         SignalSettings(CORE, AVERAGE), CombinedSettings(), segments=SegmentSettings(max_windows=30)
@@ -128,9 +128,3 @@ class Combined:
     ) -> dict[str, Any]:
         names = [f"{band} share" for band in settings.method.bands_hz]
         return {"maps": ranked_maps(names, outputs, tables, live, settings)}
-
-    def maps(self, details: dict[str, Any]) -> Maps:
-        return percentile_maps(details)
-
-    def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
-        return []

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from interictal.errors import listed
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays
-from interictal.methods.base import PROBABILITY, Maps, percentile_maps, ranked_maps
+from interictal.methods.base import PROBABILITY, Method, ranked_maps
 from interictal.schema import check
 from interictal.settings import SegmentSettings, Settings, SignalSettings, modern_channel
 
@@ -67,15 +67,13 @@ def statistic_names(settings: Settings) -> list[str]:
     return [f"{name} of channels" for name in across] + by_lobe
 
 
-class NetworkDynamics:
+class NetworkDynamics(Method):
     name = "network-dynamics"
     score_name = "spread of fragility"
     meaning = (
         "How unevenly fragile the electrodes are, where fragile means that a small change to an "
         "electrode's links would make a model of the EEG unstable. It is not a probability."
     )
-    shares: tuple[str, ...] = ()
-    overall = False
     defaults = Settings(
         SignalSettings(
             channels=tuple(name for lobe in _LOBES.values() for name in lobe),
@@ -141,9 +139,6 @@ class NetworkDynamics:
         self, outputs: Arrays, tables: Arrays, live: Flags, settings: Settings
     ) -> dict[str, Any]:
         return {"maps": ranked_maps(metric_names(settings), outputs, tables, live, settings)}
-
-    def maps(self, details: dict[str, Any]) -> Maps:
-        return percentile_maps(details)
 
     def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
         def highest(metric: str) -> str:

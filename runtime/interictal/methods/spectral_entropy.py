@@ -9,7 +9,7 @@ from typing import Any
 from interictal.errors import listed
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays
-from interictal.methods.base import Maps
+from interictal.methods.base import Method
 from interictal.recording.electrodes import TEN_TWENTY
 from interictal.schema import check
 from interictal.settings import (
@@ -49,15 +49,13 @@ class EntropySettings:
         object.__setattr__(self, "channels", tuple(map(modern_channel, self.channels)))
 
 
-class SpectralEntropy:
+class SpectralEntropy(Method):
     name = "spectral-entropy"
     score_name = "spectral entropy in bits"
     meaning = (
         "How flat the spectrum is within a band. A clear rhythm gives low entropy. Higher values "
         "have been seen in active generalised epilepsy, and also come with weak alpha of any cause."
     )
-    shares: tuple[str, ...] = ()
-    overall = False
     defaults = Settings(
         SignalSettings(TEN_TWENTY, AVERAGE, 200, (0.5, 70.0), filter_s=12.0, window_s=10.24),
         EntropySettings(),
@@ -101,9 +99,6 @@ class SpectralEntropy:
     def variants(self, settings: Settings, classified: bool) -> tuple[list[str], str]:
         return VARIANTS, VARIANTS[0]
 
-    def feature_names(self, settings: Settings) -> list[str]:
-        return []
-
     def details(
         self, outputs: Arrays, tables: Arrays, live: Flags, settings: Settings
     ) -> dict[str, Any]:
@@ -124,9 +119,6 @@ class SpectralEntropy:
                 "positive": "above" if sign > 0 else "below",
             }
         return details
-
-    def maps(self, details: dict[str, Any]) -> Maps:
-        return {}
 
     def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
         low, high = details["band_hz"]

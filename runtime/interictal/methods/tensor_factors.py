@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 
 from interictal.frontend.montage import Flags
 from interictal.graph import Arrays
-from interictal.methods.base import PROBABILITY, Maps
+from interictal.methods.base import PROBABILITY, Method
 from interictal.recording.electrodes import TEN_TWENTY
 from interictal.schema import check
 from interictal.settings import AVERAGE, QualitySettings, SegmentSettings, Settings, SignalSettings
@@ -36,15 +36,13 @@ def feature_sets(settings: Settings) -> list[str]:
     return sorted(("both", *TENSORS), key=lambda name: name != settings.method.features)
 
 
-class TensorFactors:
+class TensorFactors(Method):
     name = "tensor-factors"
     score_name = "loading of the alpha factor"
     meaning = (
         "How strongly the population's pattern of alpha power shows in this EEG, in arbitrary "
         "units. It is lower with age, drowsiness and open eyes, and it is not a probability."
     )
-    shares: tuple[str, ...] = ()
-    overall = False
     defaults = Settings(
         SignalSettings(TEN_TWENTY, AVERAGE, 256, (0.1, 45.0), filter_s=40.0),
         TensorSettings(),
@@ -89,9 +87,6 @@ class TensorFactors:
             for name, peak_hz in zip(FACTORS, peaks_hz, strict=True)
         }
         return {"factors": factors}
-
-    def maps(self, details: dict[str, Any]) -> Maps:
-        return {}
 
     def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
         artefacts = [name for name, own in details["factors"].items() if not own["physiological"]]

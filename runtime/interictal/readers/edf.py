@@ -32,6 +32,7 @@ def read_edf(path: Path, unit: str | None) -> Recording:
             round(signal.samples / header.record_s, 9),
             unit if unit and microvolts_per(signal.unit) is None else signal.unit,
             signal.problem,
+            signal.passband_hz,
         )
         for signal in (header.signals[index] for index in kept)
     ]

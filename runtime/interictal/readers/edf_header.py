@@ -40,6 +40,7 @@ class SignalHeader:
     gain: float
     offset: float
     problem: str | None
+    passband_hz: tuple[float, float]
 
     @property
     def holds_annotations(self) -> bool:
@@ -197,7 +198,16 @@ def _signal(block: bytes, count: int, index: int) -> SignalHeader:
         problem = "its physical minimum equals its physical maximum"
     gain = 0.0 if problem else (high - low) / (digital_high - digital_low)
     offset = 0.0 if problem else low - gain * digital_low
-    return SignalHeader(label, decode_field(fields["unit"]), samples, gain, offset, problem)
+    unit, passband_hz = decode_field(fields["unit"]), _passband(fields["prefiltering"])
+    return SignalHeader(label, unit, samples, gain, offset, problem, passband_hz)
+
+
+def _passband(field: bytes) -> tuple[float, float]:
+    """From ``HP:0.1Hz LP:75Hz``. Without the unit, a number may be a time constant."""
+    found = re.findall(rb"([HL]P) *: *([\d.,]+) *HZ", field.upper())
+    edges = {kind: hz for kind, text in found if (hz := _number(text)) > 0}
+    low, high = sorted([edges.get(b"HP", 0.0), edges.get(b"LP", math.inf)])  # some swap them
+    return low, high
 
 
 def _number(field: bytes) -> float:

@@ -35,12 +35,13 @@ def describe_raw(raw: Any) -> tuple[_RawSource, list[Channel], list[Run], list[A
     if not all(hasattr(raw, name) for name in ("info", "n_times", "first_time", "annotations")):
         raise UsageError(f"from_mne needs an mne.io.Raw, not {type(raw).__name__}")
     sfreq = float(raw.info["sfreq"])
+    band_hz = float(raw.info["highpass"] or 0), float(raw.info["lowpass"] or np.inf)
     channels = []
     for label, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True):
         dropped = "it is marked bad" if label in raw.info["bads"] else None
         # An EOG lead or a depth contact called C3 is not the scalp electrode.
         name = f"{kind.upper()} {label}" if kind != "eeg" and parse_label(label) else label
-        channels.append(Channel(name, sfreq, "V" if kind in _VOLTAGES else "", dropped))
+        channels.append(Channel(name, sfreq, "V" if kind in _VOLTAGES else "", dropped, band_hz))
 
     redact = redactor_of(raw)
     marks, joints = [], set()

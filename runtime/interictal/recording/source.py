@@ -1,5 +1,6 @@
 """What a reader provides: channels, unbroken runs of time, and samples on demand."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -12,12 +13,16 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Channel:
-    """One stored signal. `unit` is as the file spells it; `dropped` says why it is not used."""
+    """One stored signal. `unit` is as the file spells it; `dropped` says why it is not used.
+
+    `passband_hz` is what the file says of the filters that it went through.
+    """
 
     label: str
     sfreq: float
     unit: str
     dropped: str | None = None
+    passband_hz: tuple[float, float] = (0.0, math.inf)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 """The chapter of a recording that a detector went through."""
 
-from collections import Counter
-
 import numpy as np
 
 from interictal import wording
@@ -30,23 +28,17 @@ def seizure_chapter(path: str, recording: Recording, course: Course) -> Chapter:
             else f"{len(events)} alarms mark stretches"
         )
         finding = f"{count} like the seizures of the model's training, for a reader to review."
-    lost: Counter[str] = Counter()
-    for span in found.unjudged:
-        lost[span.reason] += round(span.duration_s)
-    reasons = ", ".join(f"{seconds} s ({reason})" for reason, seconds in lost.items())
     facts = [
         ("How sure", _how_sure(course)),
         (
             "EEG used",
-            f"{found.seconds_evaluated:g} of {recording.duration_s:g} s. Not judged: {reasons}.",
+            f"{found.seconds_evaluated:g} of {recording.duration_s:g} s. "
+            f"Not judged: {wording.not_judged(found)}.",
         ),
         ("Trained on", f"{found.model}: {found.trained_on}"),
     ]
-    rows = [
-        [str(i), wording.clock(e.onset_s), f"{e.duration_s:g} s", e.side, f"{e.confidence:.2f}"]
-        for i, e in enumerate(events, 1)
-    ]
-    summary = Table(["Alarm", "Onset", "Duration", "Side", "Confidence"], rows) if rows else None
+    headings, *rows = wording.alarm_rows(found)
+    summary = Table(headings, rows) if rows else None
     unjudged = union((span.onset_s, span.onset_s + span.duration_s) for span in found.unjudged)
     judged = without([(0, recording.runs[-1].end_s)], unjudged)
     bars = timeline(
@@ -78,9 +70,7 @@ def _how_sure(course: Course) -> str:
 def _pages(recording: Recording, found: Detection) -> list[Picture | str | None]:
     numbered = sorted(enumerate(found.events, 1), key=lambda pair: -pair[1].confidence)
     pages: list[Picture | str | None] = [
-        traces.page(
-            recording, e.onset_s - _BEFORE_S, f"Alarm {i} (dashed line)", e.onset_s
-        )
+        traces.page(recording, e.onset_s - _BEFORE_S, f"Alarm {i} (dashed line)", e.onset_s)
         for i, e in sorted(numbered[:_MOST_PAGES], key=lambda pair: pair[0])
     ]
     more = f"Only the {_MOST_PAGES} alarms of highest confidence are drawn."

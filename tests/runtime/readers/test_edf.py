@@ -32,6 +32,22 @@ def with_header(eeg, **fields):
     return edf_bytes(signals_of(eeg), **fields)
 
 
+@pytest.mark.parametrize(
+    ("prefiltering", "cut"),
+    [
+        ("HP:0.1Hz LP:75Hz N:50Hz", None),
+        ("HP: DC; LP: 417 Hz", None),
+        ("HP:0Hz LP:0Hz", None),
+        ("HP:70Hz LP:0.5Hz", None),
+        ("HP:0,5Hz LP:30Hz", "above 30 Hz"),
+        ("hp: 5.3 Hz lp: 15 Hz", "below 5.3 Hz and above 15 Hz"),
+    ],
+)
+def test_a_filter_that_cuts_into_the_models_band_is_named(read, model, eeg, prefiltering, cut):
+    warnings = model.score(read(with_fields(eeg, prefiltering=prefiltering))).warnings
+    assert [f"filtered {cut}," in text for text in warnings] == [True] * bool(cut)
+
+
 def with_extras(eeg):
     noise = np.random.default_rng(0).normal(0, 300, 6000)
     extras = [signal(label, noise, 100) for label in ("-", "-", "ECG", "POL O1", "EKG1-EKG2")]

@@ -83,14 +83,14 @@ class Trainer(Protocol):
     name: str
     paper: str
     limits: tuple[str, ...]  # for the model card
-    patients_score: Literal["low", "high", "either"]
+    patients_score: Literal["low", "high", "either"] = "high"
     layouts: Layouts  # for caps that lack the paper's electrodes, most complete first
-    needs_healthy: bool  # to be fitted at all; every bundle needs them for its percentiles
-    healthy_only: bool  # its whole fit is a healthy reference, so `calibrate` repeats it
-    uses_population: bool
-    folds: int
-    repeats: int  # of cross-validation, by default
-    searched: tuple[str, ...]  # variants that `Fitted.scores` cannot keep free of the labels
+    needs_healthy: bool = False  # to be fitted at all; its percentiles always need them
+    healthy_only: bool = False  # its whole fit is a healthy reference, which `calibrate` repeats
+    uses_population: bool = False
+    folds: int = 5
+    repeats: int = 3  # of cross-validation, by default
+    searched: tuple[str, ...] = ()  # variants that `Fitted.scores` cannot keep free of the labels
 
     def feature_graph(self, settings: Settings) -> bytes:
         """From `windows`, int32 counts ``(windows, channels, samples)``, to `features`."""

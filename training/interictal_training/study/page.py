@@ -15,8 +15,8 @@ import jinja2
 from matplotlib.figure import Figure
 
 from interictal import atomic
-from interictal.batch import defuse
 from interictal.errors import InterictalError
+from interictal.outcome import defuse
 
 PAGE = "index.html"
 _SIGNATURE = '<meta name="generator" content="interictal study">'

@@ -1,7 +1,6 @@
 """Alpha normality (Varatharajah et al. 2021), in the order of the paper's Methods."""
 
 from collections.abc import Iterable
-from typing import Literal
 
 import numpy as np
 from scipy.signal.windows import dpss
@@ -27,7 +26,7 @@ from interictal_training.graphs.building import (
 )
 from interictal_training.graphs.spectra import tapered_power
 from interictal_training.methods.alpha_normality.study import sections
-from interictal_training.methods.base import Fitted, Layouts, TrainingSet
+from interictal_training.methods.base import Fitted, Layouts, Trainer, TrainingSet
 from interictal_training.study.page import Section
 from interictal_training.study.subjects import Study
 
@@ -141,20 +140,18 @@ class Distributions:
         return self._fits[without]
 
 
-class AlphaNormalityTrainer:
+class AlphaNormalityTrainer(Trainer):
     name = AlphaNormality.name
     paper = "Varatharajah et al. 2021"
-    limits: tuple[str, ...] = (
+    limits = (
         "A low score is not specific to epilepsy, and a high one does not rule it out.",
         "Age, drowsiness, open eyes, medication and the amplifier all move the score.",
     )
-    patients_score: Literal["low", "high", "either"] = "low"
+    patients_score = "low"
     layouts = _LAYOUTS
     needs_healthy = True
     healthy_only = True
-    uses_population = False
     folds, repeats = 5, 10
-    searched: tuple[str, ...] = ()
 
     def feature_graph(self, settings: Settings) -> bytes:
         return feature_graph(settings)

@@ -1,7 +1,7 @@
 """Fit what each method needs, then one ridge logistic regression over all their features."""
 
 from functools import partial
-from typing import Literal, cast
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from interictal_training.classifier.head import Summarised, summary_graph
 from interictal_training.classifier.study import map_picture, weights_section
 from interictal_training.graphs.building import once_for_settings
 from interictal_training.methods.alpha_normality.trainer import fit_distributions
-from interictal_training.methods.base import Fitted, Layouts, TrainingSet
+from interictal_training.methods.base import Fitted, Layouts, Trainer, TrainingSet
 from interictal_training.methods.combined.parts import feature_graph, parts
 from interictal_training.methods.combined.summary import summary
 from interictal_training.methods.tensor_factors import decomposition
@@ -55,21 +55,17 @@ class Ridge:
         )
 
 
-class CombinedTrainer:
+class CombinedTrainer(Trainer):
     name = Combined.name
     paper = "Varatharajah et al. 2021, Urigüen et al. 2017, Myers et al. 2023 and Wagh et al."
-    limits: tuple[str, ...] = (
+    limits = (
         "Its features overlap, so no single weight or contribution should be read as a cause.",
         "It leaves out absolute power, but an amplifier's filter and noise can still move it.",
         "Healthy controls are an easier task than the people whom a clinic sees.",
     )
-    patients_score: Literal["low", "high", "either"] = "high"
     layouts: Layouts = {"core": {}}  # noqa: RUF012
     needs_healthy = True
-    healthy_only = False
     uses_population = True
-    folds, repeats = 5, 3
-    searched: tuple[str, ...] = ()
 
     def feature_graph(self, settings: Settings) -> bytes:
         return feature_graph(settings)

@@ -1,7 +1,7 @@
 """Network dynamics, as training sees it."""
 
 from functools import partial
-from typing import Literal, cast
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from interictal_training.classifier.calibrated import Linear
 from interictal_training.classifier.head import Summarised, summary_graph
 from interictal_training.classifier.study import map_picture, weights_section
 from interictal_training.graphs.building import once_for_settings
-from interictal_training.methods.base import Fitted, Layouts, TrainingSet
+from interictal_training.methods.base import Fitted, Layouts, Trainer, TrainingSet
 from interictal_training.methods.network_dynamics.metrics import feature_graph
 from interictal_training.methods.network_dynamics.selection import grouped_search, paper_features
 from interictal_training.methods.network_dynamics.summary import summary
@@ -58,21 +58,15 @@ def fit_linear(
     return Linear(columns, scaler, model.fit(scaler.transform(x[:, columns]), positive))
 
 
-class NetworkDynamicsTrainer:
+class NetworkDynamicsTrainer(Trainer):
     name = NetworkDynamics.name
     paper = "Myers et al. 2023"
-    limits: tuple[str, ...] = (
+    limits = (
         "These are not the weights of EpiScalp, whose intercept and scaling were not published.",
         "The paper's controls mostly had functional seizures; healthy controls are an easier task.",
         "The features follow the reference electrodes, and absolute power follows the amplifier.",
     )
-    patients_score: Literal["low", "high", "either"] = "high"
     layouts = _LAYOUTS
-    needs_healthy = False
-    healthy_only = False
-    uses_population = False
-    folds, repeats = 5, 3
-    searched: tuple[str, ...] = ()
 
     def feature_graph(self, settings: Settings) -> bytes:
         return feature_graph(settings)

@@ -1,11 +1,11 @@
 """Spectral entropy, as training sees it."""
 
-from typing import Literal, cast
+from typing import cast
 
 from interictal.methods.spectral_entropy import VARIANTS, SpectralEntropy
 from interictal.recording.electrodes import CORE, EPOC
 from interictal.settings import Settings
-from interictal_training.methods.base import Fitted, Layouts, TrainingSet
+from interictal_training.methods.base import Fitted, Layouts, Trainer, TrainingSet
 from interictal_training.methods.spectral_entropy.fit import Band
 from interictal_training.methods.spectral_entropy.graphs import feature_graph
 from interictal_training.methods.spectral_entropy.study import sections
@@ -15,20 +15,17 @@ from interictal_training.study.subjects import Study
 _LAYOUTS: Layouts = {"epoc": {"signal": {"channels": EPOC}}, "core": {"signal": {"channels": CORE}}}
 
 
-class SpectralEntropyTrainer:
+class SpectralEntropyTrainer(Trainer):
     name = SpectralEntropy.name
     paper = "Urigüen et al. 2017"
-    limits: tuple[str, ...] = (
+    limits = (
         "The paper studied 20 people with generalised epilepsy; other kinds may differ.",
         "Weak alpha raises the entropy, whether from age, drowsiness, open eyes or medication.",
     )
-    patients_score: Literal["low", "high", "either"] = "either"
+    patients_score = "either"
     layouts = _LAYOUTS
-    needs_healthy = False
-    healthy_only = False
-    uses_population = False
     folds, repeats = 5, 4
-    searched: tuple[str, ...] = (VARIANTS[0],)
+    searched = (VARIANTS[0],)
 
     def feature_graph(self, settings: Settings) -> bytes:
         return feature_graph(settings)

@@ -1,12 +1,12 @@
 """Tensor factors, as training sees it."""
 
-from typing import Literal, cast
+from typing import cast
 
 from interictal.methods.tensor_factors import LOADINGS, TensorFactors
 from interictal.recording.electrodes import CORE, EPOC
 from interictal.settings import Settings
 from interictal_training.classifier.study import weights_section
-from interictal_training.methods.base import Fitted, Layouts, TrainingSet
+from interictal_training.methods.base import Fitted, Layouts, Trainer, TrainingSet
 from interictal_training.methods.tensor_factors.fit import Loadings
 from interictal_training.methods.tensor_factors.graphs import feature_graph
 from interictal_training.methods.tensor_factors.study import epoch_bootstraps, gallery
@@ -16,21 +16,17 @@ from interictal_training.study.subjects import Study
 _LAYOUTS: Layouts = {"epoc": {"signal": {"channels": EPOC}}, "core": {"signal": {"channels": CORE}}}
 
 
-class TensorFactorsTrainer:
+class TensorFactorsTrainer(Trainer):
     name = TensorFactors.name
     paper = "Wagh et al."
-    limits: tuple[str, ...] = (
+    limits = (
         "The paper's factors came from 6,242 recordings; those of a few dozen are unsettled.",
         "The reference people's loadings are on factors that they helped to fit.",
         "Loadings of power follow the amplifier, and wPLI is higher when there are fewer epochs.",
     )
-    patients_score: Literal["low", "high", "either"] = "high"
     layouts = _LAYOUTS
-    needs_healthy = False
-    healthy_only = False
     uses_population = True
     folds, repeats = 10, 2
-    searched: tuple[str, ...] = ()
 
     def feature_graph(self, settings: Settings) -> bytes:
         return feature_graph(settings)

@@ -1,0 +1,30 @@
+"""Checks on the files that a command is asked to write."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from interictal.errors import InterictalError, UsageError
+from interictal.readers import is_recording
+
+
+def check_destinations(paths: Iterable[Path | None], inputs: Sequence[str]) -> None:
+    """Refuse, before any work, a file that cannot be written or would replace a recording."""
+    wanted = [path for path in paths if path]
+    if len({path.resolve() for path in wanted}) < len(wanted):
+        raise UsageError(f"two outputs would both go to {wanted[0]}")
+    for path in wanted:
+        _check_destination(path, inputs)
+
+
+def _check_destination(path: Path, inputs: Sequence[str]) -> None:
+    if path.is_dir() or not path.absolute().parent.is_dir():
+        raise UsageError(f"cannot write {path}: it must be a file in a folder that exists")
+    if path.is_file() and (
+        is_recording(path) or any(Path(name).exists() and path.samefile(name) for name in inputs)
+    ):
+        raise UsageError(f"that would overwrite the recording {path}")
+    target = path.resolve()
+    needed = [path] * path.exists() + [target.parent] * (path.is_file() or not path.exists())
+    if not all(os.access(one, os.W_OK) for one in needed):
+        raise InterictalError(f"cannot write {path}: it or its folder is read-only")
