@@ -17,6 +17,7 @@ from interictal.readers import ReadOptions, find_recordings
 from interictal.recording import Recording
 from interictal.result import Result
 from interictal.settings import Segments
+from interictal.sharing import Shared
 
 if TYPE_CHECKING:
     from interictal.report.page import Chapter
@@ -65,8 +66,10 @@ class Panel:
             if Path(path).is_dir():
                 raise InterictalError("this folder holds no recordings")
             recording = options.read(path)
-            models = self.models_for(recording.electrodes)
-            found = [self._hinted(examine(m, recording, segments), recording) for m in models]
+            models, shared = self.models_for(recording.electrodes), Shared()
+            found = [
+                self._hinted(examine(m, recording, segments, shared), recording) for m in models
+            ]
             outcome = Outcome(path, tuple(one.result for one in found), recording.started)
             if report:
                 outcome = replace(

@@ -24,15 +24,10 @@ class Graph:
         self.content, self._name = content, name
         if b"location" in content:  # the key by which ONNX names a tensor's own file
             raise BundleError(f"{name} points to data outside itself")
-        levels = onnxruntime.GraphOptimizationLevel
         try:
-            self._session = _open(content, levels.ORT_ENABLE_ALL)
-        except Exception:  # onnxruntime's errors share no base class
-            # Older releases fuse float64 products into an operator that they cannot run.
-            try:
-                self._session = _open(content, levels.ORT_ENABLE_BASIC)
-            except Exception as error:
-                raise BundleError(f"{name} cannot be loaded: {one_line(error)}") from error
+            self._session = _open(content)
+        except Exception as error:  # onnxruntime's errors share no base class
+            raise BundleError(f"{name} cannot be loaded: {one_line(error)}") from error
         self._inputs = [node.name for node in self._session.get_inputs()]
         self._outputs = [node.name for node in self._session.get_outputs()]
 
@@ -45,14 +40,15 @@ class Graph:
         return dict(zip(self._outputs, values, strict=True))
 
 
-def _open(content: bytes, level: Any) -> Any:
+def _open(content: bytes) -> Any:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     options.add_session_config_entry("session.inter_op.allow_spinning", "0")
     options.log_severity_level = 4
     options.enable_cpu_mem_arena = False  # each graph would keep its own peak of memory
-    options.graph_optimization_level = level
+    # Higher levels load more slowly and run no faster, and older releases fail on what they fuse.
+    options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
     # Its fallback to another provider would print to standard output.
     return onnxruntime.InferenceSession(
         content, options, ["CPUExecutionProvider"], enable_fallback=False

@@ -1,6 +1,6 @@
 """From a recording to the features of its usable windows. Training and scoring both call this."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -19,6 +19,7 @@ from interictal.recording import Channel, Recording
 from interictal.recording.electrodes import Wiring
 from interictal.recording.source import Floats
 from interictal.settings import Segments, Settings
+from interictal.sharing import Shared
 from interictal.usable.entropy import sample_entropy
 from interictal.usable.eyes import Candidate, rank_windows
 from interictal.usable.quality import Faults
@@ -27,7 +28,7 @@ from interictal.usable.sieve import SURVEY_WINDOWS, Sieve
 from interictal.usable.spans import ALL_TIME, without
 from interictal.usable.windows import Cutter, Stretch, Windows
 
-Cut = Callable[[Iterable[Stretch]], Iterator[Windows]]
+Cut = Callable[[Sequence[Stretch]], list[Windows]]
 
 _SHORTLISTS = (2, 10)  # candidates examined for each window wanted: at first, and if need be
 
@@ -107,8 +108,29 @@ class Extractor:
             return compute()
         return self.memory.recall(counts.tobytes() + live.tobytes(), compute)
 
-    def measure(self, recording: Recording, segments: Segments | None = None) -> Measurement:
+    def measure(
+        self, recording: Recording, segments: Segments | None = None, shared: Shared | None = None
+    ) -> Measurement:
         """Choose the time to analyse, and measure its usable windows."""
+        own = shared or Shared()
+        key = (
+            *self._of_windows,
+            self.settings.segments,
+            segments,
+            self.graph.content,
+            self.highest_hz,
+        )
+        return own.recall(key, partial(self._choose_and_measure, recording, segments, own))
+
+    @property
+    def _of_windows(self) -> tuple[object, ...]:
+        """The settings that decide a window's samples and faults."""
+        settings = self.settings
+        return settings.signal, settings.quality, settings.cleaning, self.coefficients
+
+    def _choose_and_measure(
+        self, recording: Recording, segments: Segments | None, shared: Shared
+    ) -> Measurement:
         settings = self.settings
         montage = self.montage(recording.wiring, recording.channels)
         notes: dict[str, Any] = {}
@@ -130,8 +152,14 @@ class Extractor:
         ranked = None
         if origin == "detected" or settings.segments.always_rank:
             wanted = _SHORTLISTS[-1] * settings.segments.detected_windows
-            ranked = rank_windows(recording, settings.signal, settings.quality, stretches, wanted)
-        cut = partial(cutter.cut, recording.read_uv)
+            signal, rest = settings.signal, (settings.quality, stretches, wanted)
+            rank = partial(rank_windows, recording, signal, *rest)
+            ranked = shared.recall((signal.sfreq, signal.window, *rest), rank)
+
+        def cut(some: Sequence[Stretch]) -> list[Windows]:
+            windows = cutter.cut(recording.read_uv, some)
+            return shared.recall((*self._of_windows, some), partial(list, windows), large=True)
+
         if ranked is not None:
             measurement = self._keep_best(cut, ranked, origin)
         else:
@@ -139,9 +167,10 @@ class Extractor:
                 notes["sampled_from_windows"] = count_windows(stretches)
                 stretches = cutter.spread(stretches, most)
             short = count_windows(stretches) <= SURVEY_WINDOWS
-            survey = list(cut(stretches if short else cutter.spread(stretches, SURVEY_WINDOWS)))
+            survey = cut(stretches if short else cutter.spread(stretches, SURVEY_WINDOWS))
+            whole = None if short else cutter.cut(recording.read_uv, stretches)
             origin = "all" if origin == "detected" else origin
-            measurement = self.keep_sound(survey, origin, None if short else cut(stretches))
+            measurement = self.keep_sound(survey, origin, whole)
         slowest = min(recording.channels[source].sfreq for source in montage.sources)
         notes |= self.notes(slowest)
         return replace(measurement, notes=notes, warnings=(*measurement.warnings, *warnings))
@@ -191,7 +220,7 @@ class Extractor:
         """Take the best sound candidates. Detection allows more blinks only to reach a minimum."""
         settings, detecting = self.settings.segments, origin == "detected"
         in_time = sorted(ranked, key=lambda c: (c.window.run.onset_s, c.window.first))
-        survey = list(cut(candidate.window for candidate in in_time))
+        survey = cut([candidate.window for candidate in in_time])
         sieve = Sieve(survey, self.settings)
         sieve.check_enough()
         chosen, blinks = np.zeros((len(survey), 1), dtype=bool), 0

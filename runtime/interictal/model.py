@@ -18,6 +18,7 @@ from interictal.recording.source import Floats
 from interictal.result import Result
 from interictal.scoring import Scorer
 from interictal.settings import Segments
+from interictal.sharing import Shared
 
 if TYPE_CHECKING:  # imported on use, since scoring a file needs neither
     from interictal.detection.detector import Detection, Verdicts
@@ -79,7 +80,9 @@ class Course:
     confidence: Floats
 
 
-def examine(model: Model, recording: Recording, segments: Segments | None) -> Examination:
+def examine(
+    model: Model, recording: Recording, segments: Segments | None, shared: Shared | None = None
+) -> Examination:
     scorer, measurement = model._scorer, None
     if not isinstance(recording, Recording):
         raise UsageError(f"score needs a Recording, not {type(recording).__name__}")
@@ -88,7 +91,7 @@ def examine(model: Model, recording: Recording, segments: Segments | None) -> Ex
     if segments not in (None, *get_args(Segments)):
         raise UsageError(f"segments must be auto, annotated or all, not {segments!r}")
     try:
-        measurement = scorer.extractor.measure(recording, segments)
+        measurement = scorer.extractor.measure(recording, segments, shared)
         result = scorer.result(measurement)
     except RefusalError as error:
         result = scorer.refusal(str(error))

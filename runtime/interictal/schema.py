@@ -62,8 +62,11 @@ def _convert(kind: Any, value: Any, where: str) -> Any:
 def _convert_list(parts: tuple[Any, ...], value: Any, where: str) -> tuple[Any, ...]:
     check(isinstance(value, list | tuple), f"{where} must be a list, not {type(value).__name__}")
     if parts[-1] is Ellipsis:
-        if parts[0] is int and all(type(item) is int for item in value):
-            return tuple(value)  # thousands of filter taps, at every start
+        kinds = {*map(type, value)}
+        if kinds == {parts[0]} and (
+            kinds == {int} or (kinds == {float} and math.isfinite(sum(value)))
+        ):
+            return tuple(value)  # thousands of taps and self-test values, at every start
         parts = parts[:1] * len(value)
     check(len(value) == len(parts), f"{where} must have {len(parts)} values, not {len(value)}")
     return tuple(_convert(part, item, where) for part, item in zip(parts, value, strict=True))

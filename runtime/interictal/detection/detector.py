@@ -121,7 +121,7 @@ def detect(
             watch(found)
             notices += found.notices
             bad |= set(found.bad_channels)
-            for state in np.unique(found.states).tolist():
+            for state in {*found.states.tolist()}:
                 onsets_s = found.onsets_s[found.states == state].tolist()
                 new = ((round(t, 3), round(t + 2 * step_s, 3)) for t in onsets_s)
                 spans[state][-1:] = union([*spans[state][-1:], *new])

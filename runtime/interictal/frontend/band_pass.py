@@ -31,11 +31,13 @@ class BandPass:
     def apply(self, x: Floats) -> Floats:
         """Filter `x`, shaped ``(channels, samples)``, which holds the range that `needs` names."""
         length, taps = x.shape[1], self._taps
-        eighth = 1 << ((length - 1).bit_length() - 3)
-        size = next(n * eighth for n in (5, 6, 8) if n * eighth >= length)
+        unit = 1 << ((length - 1).bit_length() - 4)
+        size = next(n * unit for n in (9, 10, 12, 15, 16) if n * unit >= length)
         if size not in self._spectra:
             self._spectra[size] = np.fft.rfft(taps, size)
-        spectrum = np.fft.rfft(x, size)
+        padded = np.zeros((len(x), size))  # NumPy transforms rows together only if it need not pad
+        padded[:, :length] = x
+        spectrum = np.fft.rfft(padded)
         spectrum *= self._spectra[size]
         sums = np.fft.irfft(spectrum, size)[:, len(taps) - 1 : length]
         rounded = np.rint(sums)

@@ -47,10 +47,14 @@ class Montage:
         """
         if not self.reference:
             return windows
-        members = sound[:, self.reference, None]
-        total = (windows[:, self.reference] * members).sum(axis=1, keepdims=True)
-        count = np.maximum(members.sum(axis=1, keepdims=True), 1)
-        return round_and_saturate(windows[:, : self.outputs] - (2 * total + count) // (2 * count))
+        members = np.zeros((len(windows), 1, windows.shape[1]))
+        members[:, 0, self.reference] = sound[:, self.reference]
+        count = np.maximum(members.sum(axis=2, keepdims=True), 1)
+        # The quotient is a whole number or far from one, so rounding it does not move its floor.
+        outputs = windows[:, : self.outputs] - np.floor(
+            (2 * members @ windows + count) / (2 * count)
+        )
+        return np.clip(outputs, -FULL_SCALE, FULL_SCALE, out=outputs)
 
 
 def resolve(wiring: Wiring, signal: SignalSettings) -> Montage:

@@ -84,8 +84,8 @@ def _slide(x: Floats, lead: int, matrix: Floats, step: int, count: int) -> Float
     rows = channels * rows_each
     padded = np.zeros((rows + slabs - 1, step))
     padded[:rows].reshape(channels, -1)[:, lead : lead + x.shape[1]] = x
-    sums = np.zeros((rows, block))
-    for slab in range(slabs):
+    sums = padded[:rows, : len(matrix)] @ matrix[:step]
+    for slab in range(1, slabs):
         weights = matrix[slab * step : (slab + 1) * step]
         sums += padded[slab : slab + rows, : len(weights)] @ weights
     return sums.reshape(channels, -1)[:, :count]

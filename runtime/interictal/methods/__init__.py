@@ -1,24 +1,46 @@
 """The runtime side of each method. A new method is one module and one line here."""
 
-from interictal.errors import UsageError, listed
-from interictal.methods.alpha_normality import AlphaNormality
-from interictal.methods.base import AnyMethod, Method
-from interictal.methods.coherence_seizure import CoherenceSeizure
-from interictal.methods.combined import Combined
-from interictal.methods.network_dynamics import NetworkDynamics
-from interictal.methods.spectral_entropy import SpectralEntropy
-from interictal.methods.tensor_factors import TensorFactors
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import TypeVar
 
-_ALL: tuple[Method, ...] = (
-    AlphaNormality(),
-    SpectralEntropy(),
-    NetworkDynamics(),
-    TensorFactors(),
-    Combined(),
+from interictal.errors import UsageError, listed
+from interictal.methods.base import AnyMethod, Method
+
+T = TypeVar("T")
+
+_BACKGROUND = (
+    "alpha-normality",
+    "spectral-entropy",
+    "network-dynamics",
+    "tensor-factors",
+    "combined",
 )
-METHODS: dict[str, Method] = {method.name: method for method in _ALL}
-DETECTORS: dict[str, AnyMethod] = {CoherenceSeizure.name: CoherenceSeizure()}
-KNOWN: dict[str, AnyMethod] = {**METHODS, **DETECTORS}
+_DETECTORS = ("coherence-seizure",)
+
+
+class _Registry(Mapping[str, T]):
+    """``a-b`` is the class ``AB`` of the module ``a_b``, which is imported when it is needed."""
+
+    def __init__(self, *names: str) -> None:
+        self._names = names
+
+    def __getitem__(self, name: str) -> T:
+        if name not in self._names:
+            raise KeyError(name)
+        module = import_module(f"{__name__}.{name.replace('-', '_')}")
+        return getattr(module, name.title().replace("-", ""))()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
+METHODS = _Registry[Method](*_BACKGROUND)
+DETECTORS = _Registry[AnyMethod](*_DETECTORS)
+KNOWN = _Registry[AnyMethod](*_BACKGROUND, *_DETECTORS)
 
 
 def find_method(name: str) -> AnyMethod:

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import edfio
 import numpy as np
+from numpy.typing import NDArray
 
 from interictal.errors import RecordingError, one_line
 from interictal.readers.edf_header import Header, identity, read_header
@@ -15,7 +17,8 @@ from interictal.recording.source import Floats
 from interictal.recording.units import microvolts_per
 
 _BLOCK_BYTES = 1 << 20
-_Block = tuple[range, Sequence[edfio.EdfSignal | edfio.BdfSignal]]
+_SHORT_BYTES = 16 << 20  # a file this short is decoded once, for all models and passes
+_Block = tuple[range, Sequence[NDArray[Any]]]
 
 
 def read_edf(path: Path, unit: str | None) -> Recording:
@@ -51,6 +54,8 @@ class _EdfSource:
     def __init__(self, path: Path, header: Header, signals: Sequence[int]) -> None:
         self._path, self._header, self._signals = path, header, signals
         self._last: _Block = (range(0), ())
+        self._step = max(1, _BLOCK_BYTES // header.record_bytes)
+        self._short = header.records * header.record_bytes <= _SHORT_BYTES
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Floats:
         indices = [self._signals[channel] for channel in channels]
@@ -59,23 +64,36 @@ class _EdfSource:
         block = np.empty((len(indices), stop - start))
         position = start
         while position < stop:
-            records, decoded = self._decode(position // per_record)
+            records, decoded = self._block(position // per_record)
             first = records.start * per_record
             end = min(stop, records.stop * per_record)
             for row, index, signal in zip(block, indices, signals, strict=True):
                 part = row[position - start : end - start]
-                np.multiply(
-                    decoded[index].digital[position - first : end - first], signal.gain, out=part
-                )
+                np.multiply(decoded[index][position - first : end - first], signal.gain, out=part)
                 part += signal.offset
             position = end
         return block
 
+    def _block(self, record: int) -> _Block:
+        last = self._last
+        if record not in last[0]:
+            self._last = last = self._whole() if self._short else self._decode(record)
+        return last
+
+    def _whole(self) -> _Block:
+        header = self._header
+        kind = np.int16 if header.sample_bytes == 2 else np.int32
+        whole = [np.empty(header.records * signal.samples, kind) for signal in header.signals]
+        for record in range(0, header.records, self._step):
+            for own, signal, part in zip(
+                whole, header.signals, self._decode(record)[1], strict=True
+            ):
+                own[record * signal.samples :][: len(part)] = part
+        return range(header.records), whole
+
     def _decode(self, record: int) -> _Block:
-        last, header = self._last, self._header
-        if record in last[0]:
-            return last
-        count = min(header.records - record, max(1, _BLOCK_BYTES // header.record_bytes))
+        header = self._header
+        count = min(header.records - record, self._step)
         try:
             with self._path.open("rb") as file:
                 file.seek(header.header_bytes + record * header.record_bytes)
@@ -86,5 +104,4 @@ class _EdfSource:
             raise RecordingError("the file became shorter while it was being read")
         content = header.for_edfio(count) + content
         parsed = edfio.read_bdf(content) if header.sample_bytes == 3 else edfio.read_edf(content)
-        self._last = last = range(record, record + count), parsed.signals
-        return last
+        return range(record, record + count), [signal.digital for signal in parsed.signals]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,6 +14,7 @@ _PREFIXES = {"micro": "u", "milli": "m", "nano": "n", "µ": "u", "μ": "u", "\x8
 _TYPICAL_UV = 15.0
 
 
+@lru_cache(maxsize=64)
 def microvolts_per(unit: str) -> float | None:
     """Microvolts in one `unit`; None if that is not a known voltage."""
     text = re.sub(r"\s|olts?$", "", unit.strip().lower())

@@ -5,7 +5,8 @@ judged on the filtered montage, so noise that cancels between two electrodes cos
 """
 
 from enum import IntFlag
-from functools import cache
+from functools import cache, reduce
+from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
@@ -119,7 +120,7 @@ def band_basis(sfreq: int, band_hz: tuple[int, int]) -> Floats:
 
 
 def _pack(found: dict[Fault, NDArray[np.bool_]]) -> Faults:
-    return np.sum([mask * fault.value for fault, mask in found.items()], axis=0).astype(np.uint16)
+    return reduce(or_, (mask * np.uint16(fault.value) for fault, mask in found.items()))
 
 
 def _blocks(x: Floats, length: int) -> Floats:
