@@ -9,7 +9,7 @@ PIP := -m pip install --quiet --disable-pip-version-check --constraint constrain
 export ORT_DISABLE_TELEMETRY := 1
 export INTERICTAL_DATA := $(DATA)
 
-.PHONY: demo test lint models bench
+.PHONY: demo test lint models bench bench-more
 
 demo: $(BASE)/installed
 	@$(BASE)/bin/interictal demo --report demo.html
@@ -42,6 +42,9 @@ models: $(DEV)/installed
 
 bench: $(DEV)/installed
 	$(DEV)/bin/python tests/benchmarks/speed.py
+
+bench-more: $(DEV)/installed
+	$(DEV)/bin/python tests/benchmarks/stages.py
 	$(DEV)/bin/python tests/benchmarks/live.py
 	$(DEV)/bin/python tests/benchmarks/scale.py
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from numpy.typing import NDArray
@@ -13,6 +14,19 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # read once, when onnxruntime is firs
 import onnxruntime
 
 onnxruntime.disable_telemetry_events()
+
+# One arena for all graphs. With one each, their peaks of memory add up. With none, onnxruntime's
+# aligned blocks can fragment glibc's heap by gigabytes.
+with suppress(RuntimeError):  # the program around us has its own, which serves as well
+    onnxruntime.create_and_register_allocator(
+        onnxruntime.OrtMemoryInfo(
+            "Cpu",
+            onnxruntime.OrtAllocatorType.ORT_ARENA_ALLOCATOR,
+            0,
+            onnxruntime.OrtMemType.DEFAULT,
+        ),
+        onnxruntime.OrtArenaCfg(0, -1, -1, -1),  # the defaults
+    )
 
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -46,7 +60,8 @@ def _open(content: bytes) -> Any:
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     options.add_session_config_entry("session.inter_op.allow_spinning", "0")
     options.log_severity_level = 4
-    options.enable_cpu_mem_arena = False  # each graph would keep its own peak of memory
+    options.add_session_config_entry("session.use_env_allocators", "1")
+    options.enable_mem_pattern = False  # it would keep a plan for each number of windows
     # Higher levels load more slowly and run no faster, and older releases fail on what they fuse.
     options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
     # Its fallback to another provider would print to standard output.

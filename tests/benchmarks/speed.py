@@ -3,6 +3,7 @@
 Run it with `make bench`, on Linux. It prints a table, and exits with 1 if a target is missed.
 """
 
+import math
 import os
 import statistics
 import subprocess
@@ -11,17 +12,17 @@ import tempfile
 import time
 from pathlib import Path
 
-RUNS = 7
+HERE = Path(__file__).parent
 COMMAND = str(Path(sys.executable).with_name("interictal"))
-SCORE = [COMMAND, "score", "--json", "--model", "alpha-normality-1020"]
-PEER = [sys.executable, str(Path(__file__).with_name("peer_alpha.py"))]
+EVERY, DETECT = [COMMAND, "score", "--json"], [COMMAND, "detect", "--json"]
+ALPHA = [*EVERY, "--model", "alpha-normality-1020"]
 FLOOR = [sys.executable, "-c", "import numpy, onnxruntime, typer"]
 ENVIRONMENT = {**os.environ, "ORT_DISABLE_TELEMETRY": "1"}
 ENVIRONMENT.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
 
 
-def write_recordings(folder):
-    """Simulated, 19 channels at 256 Hz: 20 minutes, and the same repeated for 1 and 24 hours."""
+def write_recordings(folder, lengths):
+    """Simulated, 19 channels at 256 Hz: 20 minutes, repeated as often as `lengths` say."""
     import edfio
     import numpy as np
 
@@ -29,7 +30,7 @@ def write_recordings(folder):
 
     simulated = simulate(0, 1200, 256)
     short = edfio.read_edf(simulated.edf())
-    for name, repeats in (("20min", 1), ("1h", 3), ("24h", 72)):
+    for name, repeats in lengths.items():
         signals = [
             edfio.EdfSignal.from_digital(
                 np.tile(signal.digital, repeats),
@@ -57,72 +58,110 @@ def run(command):
 
 
 def measure(commands, runs):
-    """Medians over rounds in which the commands take turns, after one to warm up if short."""
-    rounds = [[run(c) for c in commands.values()] for _ in range(runs + (runs > 1))][-runs:]
-    return {
-        name: [statistics.median(values) for values in zip(*own, strict=True)]
-        for name, own in zip(commands, zip(*rounds, strict=True), strict=True)
+    """Each command's seconds and megabytes, over rounds in which they take turns."""
+    rounds = [[run(c) for c in commands.values()] for _ in range(runs + (runs > 3))][-runs:]
+    return dict(zip(commands, zip(*rounds, strict=True), strict=True))
+
+
+def measure_all(folder):
+    short, hour, day = (folder / f"{name}.edf" for name in ("20min", "1h", "24h"))
+    paired = {
+        "floor": FLOOR,
+        "alpha peer, 20 min": [sys.executable, HERE / "peer_alpha.py", short],
+        "alpha, 20 min": [*ALPHA, short],
+        "alpha, 20 min, unmarked": [*ALPHA, folder / "20min-unmarked.edf"],
+        "network, 20 min": [*EVERY, "--model", "network-dynamics-1020", short],
+        "every model, 20 min": [*EVERY, short],
+        "report, 20 min": [*EVERY, short, "--report", folder / "report.html"],
+        "coherence peer, 1 h": [sys.executable, HERE / "peer_coherence.py", hour],
+        "detect, 1 h": [*DETECT, hour],
+        "--help": [COMMAND, "--help"],
     }
+    many = {f"100 files, {n} job(s)": [*ALPHA, *[short] * 100, "--jobs", str(n)] for n in (1, 2)}
+    long = {
+        "alpha, 24 h": [*ALPHA, day],
+        "alpha, 24 h, unmarked": [*ALPHA, folder / "24h-unmarked.edf"],
+        "every model, 24 h": [*EVERY, day],
+        "detect, 24 h": [*DETECT, day],
+    }
+    return measure(paired, 7) | measure(many, 3) | measure(long, 1)
+
+
+def targets(found, folder):
+    """For each row: what is measured, its value, and the least and most that it may be."""
+
+    def ratio(above, below, column=0):
+        """The median over the rounds, or of the long run against the short one's median."""
+        a, b = ([one[column] for one in found[name]] for name in (above, below))
+        b = b if len(a) == len(b) else [statistics.median(b)]
+        return statistics.median(x / y for x, y in zip(a, b, strict=True))
+
+    def small(name, most):
+        return "MB", statistics.median(mb for _, mb in found[name]), 0, most
+
+    def fast(name, peer, least):
+        return "times the peer's speed", ratio(peer, name), least, math.inf
+
+    def steady(name, short, longer):
+        memory = "times the memory", ratio(name, short, 1), 0, 1.3
+        return [("times the time", ratio(name, short), 0, longer), memory]
+
+    def output(*command):
+        options = {"capture_output": True, "text": True, "check": True, "env": ENVIRONMENT}
+        return subprocess.run([sys.executable, *command], **options)
+
+    graph_s, loop_s = map(float, output(HERE / "network_speed.py").stdout.split())
+    imports = output("-X", "importtime", COMMAND, "--help").stderr
+    output("-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, HERE.parent.parent)
+    peer, every = "alpha peer, 20 min", "every model, 20 min"
+    rows = {
+        "network, 20 min": [
+            ("times a loop's speed, graphs alone", loop_s / graph_s, 10, math.inf),
+            small("network, 20 min", 150),
+        ],
+        every: [fast(every, peer, 1), small(every, 200)],
+        "every model, 24 h": steady("every model, 24 h", every, 72),
+        "report, 20 min": [
+            ("s", statistics.median(s for s, _ in found["report, 20 min"]), 0, 10),
+            ("MB of HTML", (folder / "report.html").stat().st_size / 1e6, 0, 3),
+        ],
+        "detect, 1 h": [fast("detect, 1 h", "coherence peer, 1 h", 6), small("detect, 1 h", 150)],
+        "detect, 24 h": steady("detect, 24 h", "detect, 1 h", 24),
+        "100 files, 2 job(s)": [
+            ("times as fast", ratio("100 files, 1 job(s)", "100 files, 2 job(s)"), 1.7, math.inf)
+        ],
+        "--help": [("onnxruntime modules", imports.count("onnxruntime"), 0, 0)],
+        "the wheel": [("MB", next(folder.glob("*.whl")).stat().st_size / 1e6, 0, 10)],
+    }
+    for kind in ("", ", unmarked"):
+        name = f"alpha, 20 min{kind}"
+        floor = "times the floor", ratio(name, "floor"), 0, 1.7
+        rows[name] = [fast(name, peer, 5), floor, small(name, 120)]
+        rows[f"alpha, 24 h{kind}"] = steady(f"alpha, 24 h{kind}", name, 72)
+    return rows
 
 
 def main(folder):
     # In a process of its own, since a child's peak memory starts at its parent's.
     subprocess.run([sys.executable, __file__, str(folder)], check=True, env=ENVIRONMENT)
-    kinds = {"annotated": "", "unannotated": "-unmarked"}
-    short = {f"20 min, {kind}": [*SCORE, folder / f"20min{end}.edf"] for kind, end in kinds.items()}
-    long = {f"24 h, {kind}": [*SCORE, folder / f"24h{end}.edf"] for kind, end in kinds.items()}
-    found = measure({"floor": FLOOR, "MNE script": [*PEER, folder / "20min.edf"], **short}, RUNS)
-    others = {
-        "network-dynamics, 20 min": [*SCORE[:-1], "network-dynamics-1020", folder / "20min.edf"],
-        "every model, 20 min": [*SCORE[:-2], folder / "20min.edf"],
-        "coherence script, 1 h": [
-            PEER[0],
-            PEER[1].replace("peer_alpha", "peer_coherence"),
-            folder / "1h.edf",
-        ],
-        "detect, 1 h": [COMMAND, "detect", "--json", folder / "1h.edf"],
-    }
-    found |= measure(others, 3) | measure(
-        {**long, "every model, 24 h": [*SCORE[:-2], folder / "24h.edf"]}, 1
-    )
-    network = [sys.executable, Path(__file__).with_name("network_speed.py")]
-    graph_s, loop_s = map(float, subprocess.check_output(network, env=ENVIRONMENT).split())
-    for name, (seconds, megabytes) in found.items():
-        print(f"{name:28}{seconds:8.2f} s{megabytes:8.0f} MB")
-
-    (detect_s, detect_mb), every = found["detect, 1 h"], found["every model, 20 min"]
-    checks = [
-        ("network features: speed over a loop's", loop_s / graph_s, ">=", 10),
-        ("network-dynamics: MB for 20 min", found["network-dynamics, 20 min"][1], "<=", 150),
-        ("detect: speed over the script's", found["coherence script, 1 h"][0] / detect_s, ">=", 4),
-        ("detect: MB for 1 h", detect_mb, "<=", 150),
-        (
-            "every model: memory of 24 h over 20 min",
-            found["every model, 24 h"][1] / every[1],
-            "<=",
-            1.3,
-        ),
-    ]
-    for kind in kinds:
-        (seconds, megabytes), (day_s, day_mb) = found[f"20 min, {kind}"], found[f"24 h, {kind}"]
-        checks += [
-            (f"{kind}: speed over the MNE script's", found["MNE script"][0] / seconds, ">=", 4),
-            (f"{kind}: MB for 20 min", megabytes, "<=", 120),
-            (f"{kind}: memory of 24 h over 20 min", day_mb / megabytes, "<=", 1.3),
-            (f"{kind}: time of 24 h over 20 min", day_s / seconds, "<=", 72),
-        ]
-    print()
-    missed = 0
-    for name, value, sign, target in checks:
-        met = value >= target if sign == ">=" else value <= target
-        missed += not met
-        print(f"{name:46}{value:8.2f}  target {sign} {target:<5}{'met' if met else 'MISSED'}")
-    return 1 if missed else 0
+    found, missed = measure_all(folder), False
+    rows = targets(found, folder)
+    print(f"{'Work':25}{'Seconds':>8}{'MB':>6}  Result (target)")
+    for name in found | rows:
+        cells = []
+        for what, value, least, most in rows.get(name, []):
+            met = least <= value <= most
+            missed |= not met
+            cells.append(f"{value:.3g} {what} ({least or most}{'' if met else ', MISSED'})")
+        medians = [statistics.median(own) for own in zip(*found.get(name, []), strict=True)]
+        figures = "{:8.2f}{:6.0f}".format(*medians) if medians else ""
+        print(f"{name:25}{figures:14}  {'; '.join(cells)}".rstrip())
+    return int(missed)
 
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        write_recordings(Path(sys.argv[1]))
+        write_recordings(Path(sys.argv[1]), {"20min": 1, "1h": 3, "24h": 72})
     else:
         with tempfile.TemporaryDirectory() as temporary:
             sys.exit(main(Path(temporary)))

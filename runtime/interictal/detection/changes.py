@@ -70,7 +70,8 @@ class Baseline:
         self.live = quality.live_channels(faulty, settings.quality.max_dead_channels)
         sound = ~faulty[:, self.live].any(axis=1)
         self.usable = bool(sound.any() and 1 - sound.mean() <= settings.method.max_artefact_share)
-        ascending = np.ascontiguousarray(features[sound if self.usable else slice(1)].T)
+        rows = slice(None) if sound.all() else sound if self.usable else slice(1)
+        ascending = features[rows].T.copy()
         ascending.sort()  # several times as fast as numpy.median
         count = ascending.shape[1]
         self._median = (ascending[:, (count - 1) // 2] + ascending[:, count // 2]) / 2
