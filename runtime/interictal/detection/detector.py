@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from interictal.detection.alarms import Alarms, Notice, Seizure
 from interictal.detection.changes import JUDGED, STATES, Framer, RunningBaseline
 from interictal.errors import RefusalError, listed
-from interictal.frontend.frontend import CHUNK_SAMPLES
 from interictal.measurement import Extractor
 from interictal.recording import Recording, Run
 from interictal.recording.source import Floats
@@ -86,7 +85,7 @@ def steps_by_run(
     montage = extractor.montage(recording.wiring, recording.channels)
     cutter = extractor.cutter(montage, recording.channels)
     for stretch in cutter.stretches(recording.runs, ALL_TIME):
-        yield stretch.run, cutter.cut(recording.read_uv, [stretch], 2 * CHUNK_SAMPLES)
+        yield stretch.run, cutter.cut(recording.read_uv, [stretch])
 
 
 def _one_ahead(batches: Iterator[Windows]) -> Iterator[Windows]:

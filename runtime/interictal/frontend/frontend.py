@@ -17,7 +17,7 @@ from interictal.recording.source import Floats
 # Microvolts of some channels that share a rate, from one stored sample to another.
 ReadMicrovolts = Callable[[Sequence[int], int, int], Floats]
 
-CHUNK_SAMPLES = 1 << 17  # of input, over all channels: large for speed, small for the cache
+CHUNK_SAMPLES = 1 << 18  # of input, over all channels: large for speed, small for the cache
 
 # Once it has freed a block this large, glibc keeps freed memory. Otherwise it returns each chunk's
 # arrays to the system and faults them in again, which takes a quarter of the time.

@@ -86,12 +86,10 @@ class Cutter:
             chosen.append(Stretch(stretch.run, stretch.first + skipped * self.signal.window, 1))
         return chosen
 
-    def cut(
-        self, read: ReadMicrovolts, stretches: Iterable[Stretch], chunk_samples: int = CHUNK_SAMPLES
-    ) -> Iterator[Windows]:
+    def cut(self, read: ReadMicrovolts, stretches: Iterable[Stretch]) -> Iterator[Windows]:
         """The windows of `stretches`, a bounded number at a time."""
         each = self.front_end.inputs_per_s * self.signal.window_s
-        most = max(1, int(chunk_samples / each))
+        most = max(1, int(CHUNK_SAMPLES / each))
         for stretch in stretches:
             for done in range(0, stretch.count, most):
                 first = stretch.first + done * self.signal.window
