@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from interictal.bundle.manifest import Manifest, read_manifest
+from interictal.bundle.manifest import TABLES, Manifest, read_manifest
 from interictal.bundle.shipped import shipped
 from interictal.errors import BundleError, InterictalError, UsageError, listed
 from interictal.methods import KNOWN, METHODS
@@ -16,13 +16,14 @@ from interictal.outcome import Outcome
 from interictal.readers import ReadOptions, find_recordings
 from interictal.recording import Recording
 from interictal.result import Result
+from interictal.scoring import HEALTHY_SPECTRA
 from interictal.settings import Segments
 from interictal.sharing import Shared
 
 if TYPE_CHECKING:
     from interictal.report.page import Chapter
 
-_SPECTRA = "tables/healthy_spectra.npy"
+_SPECTRA = f"{TABLES}{HEALTHY_SPECTRA}.npy"
 
 
 class Panel:
@@ -53,6 +54,10 @@ class Panel:
                 if manifest.method in self._kinds:
                     manifests[name] = manifest
         return manifests
+
+    @cached_property
+    def _needs(self) -> dict[str, tuple[str, ...]]:
+        return {name: m.settings.signal.electrodes for name, m in self._shipped.items()}
 
     def models_for(self, electrodes: Sequence[str]) -> list[Model]:
         return self._named or [
@@ -112,13 +117,11 @@ class Panel:
         return background_chapter(outcome.recording, recording, found, for_spectra)
 
     def _fitting(self, electrodes: Sequence[str]) -> list[str]:
-        needs = {name: m.settings.signal.electrodes for name, m in self._shipped.items()}
-        return [name for name, own in needs.items() if {*own} <= {*electrodes}]
+        return [name for name, own in self._needs.items() if {*own} <= {*electrodes}]
 
     def _nearest(self, electrodes: Sequence[str]) -> list[str]:
         """The model that finds most of its electrodes, so that its refusal names the rest."""
-        needs = {name: m.settings.signal.electrodes for name, m in self._shipped.items()}
-        found = {name: len({*own} & {*electrodes}) for name, own in needs.items()}
+        found = {name: len({*own} & {*electrodes}) for name, own in self._needs.items()}
         if not found:
             raise BundleError("no models are installed; reinstall Interictal, or pass --model")
         return [max(found, key=found.__getitem__)]

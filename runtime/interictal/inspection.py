@@ -17,7 +17,7 @@ from interictal.settings import QualitySettings, SignalSettings
 from interictal.usable import quality
 from interictal.usable.blinks import BlinkRate, blink_rate
 from interictal.usable.quality import Fault, Faults
-from interictal.usable.spans import ALL_TIME, union
+from interictal.usable.spans import ALL_TIME, as_json, covered
 from interictal.usable.windows import Cutter
 
 _SETTINGS = QualitySettings()
@@ -75,9 +75,8 @@ class Inspection:
     def _quality(self, channel: int) -> dict[str, Any]:
         spans = {}
         for name in quality.count_faults(self.faults[channel]):
-            onsets_s = self.onsets_s[(self.faults[channel] & Fault[name].value) > 0].tolist()
-            merged = union((round(t, 6), round(t + self.window_s, 6)) for t in onsets_s)
-            spans[name] = [{"onset_s": a, "duration_s": round(b - a, 6)} for a, b in merged]
+            onsets_s = self.onsets_s[(self.faults[channel] & Fault[name].value) > 0]
+            spans[name] = as_json(covered(onsets_s, self.window_s))
         return {"usable_share": round(self.usable_share(channel), 4), "faults": spans}
 
 

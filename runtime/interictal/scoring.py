@@ -14,16 +14,16 @@ from interictal.graph import Arrays, Graph
 from interictal.interval import intervals
 from interictal.measurement import Extractor, Measurement
 from interictal.methods.base import PROBABILITY, Method, percentile
-from interictal.recording.source import Floats
 from interictal.result import Result
 from interictal.usable import quality
 from interictal.usable.selection import Origin
-from interictal.usable.spans import union
+from interictal.usable.spans import as_json, covered
 
 # Tables of the reference people's scores, ``(people, variants)``. Choosing the windows with most
 # alpha shifts a score, so such a score is ranked among people whose windows were chosen alike.
 REFERENCE = "reference"
 REFERENCE_DETECTED = "reference_detected"
+HEALTHY_SPECTRA = "healthy_spectra"  # for a head that gives `spectra`
 
 
 def run_head(head: Graph, tables: Arrays, features: NDArray[np.float32], live: Flags) -> Arrays:
@@ -130,17 +130,12 @@ class Scorer(Parts):
 def _account(measurement: Measurement, window_s: float) -> dict[str, Any]:
     """Which time was used, and why the rest was not."""
     faults = np.bitwise_or.reduce(measurement.faults[:, measurement.live], axis=1)
-
-    def spans(onsets_s: Floats) -> list[dict[str, float]]:
-        joined = union((round(t, 6), round(t + window_s, 6)) for t in onsets_s.tolist())
-        return [{"onset_s": a, "duration_s": round(b - a, 6)} for a, b in joined]
-
     return {
         "segments": measurement.origin,
         "windows_used": len(measurement.features),
         "windows_rejected": int(np.count_nonzero(faults)),
         "rejected_for": quality.count_faults(faults),
-        "spans_used": spans(measurement.onsets_s),
-        "spans_rejected": spans(measurement.examined_s[faults > 0]),
+        "spans_used": as_json(covered(measurement.onsets_s, window_s)),
+        "spans_rejected": as_json(covered(measurement.examined_s[faults > 0], window_s)),
         **measurement.notes,
     }

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from interictal.errors import InterictalError
 from interictal.graph import Arrays, Graph
 from interictal.measurement import Measurement
-from interictal.scoring import REFERENCE, REFERENCE_DETECTED, run_head
+from interictal.scoring import HEALTHY_SPECTRA, REFERENCE, REFERENCE_DETECTED, run_head
 from interictal_training.cohort.sample import Sample
 from interictal_training.methods.base import FEWEST_PEOPLE, Fitted, mean_by_channel, mean_scores
 
-NAMES = (REFERENCE, REFERENCE_DETECTED, "healthy_maps", "healthy_spectra")
+NAMES = (REFERENCE, REFERENCE_DETECTED, "healthy_maps", HEALTHY_SPECTRA)
 
 _ADVISED_PEOPLE = 20
 _CHECKED = 200  # recordings on which the graph is held against the fit

@@ -7,7 +7,7 @@ import numpy as np
 
 from interictal.frontend.fixed_point import COUNTS_PER_UV
 from interictal.graph import Arrays
-from interictal.methods.alpha_normality import variants
+from interictal.methods.alpha_normality import fft_size, variants
 from interictal.recording.source import Floats
 from interictal.scoring import REFERENCE
 from interictal.settings import Settings
@@ -42,7 +42,7 @@ def alpha_tables(front_end: FrontEndTables, tables: Arrays) -> tuple[dict[str, A
     signal, method, known = settings.signal, settings.method, variants(settings)
     variant, column = known[method.variant], list(known).index(method.variant)
     bands = [i for i, name in enumerate(method.bands_hz) if name in (variant.bands or [name])]
-    nfft = 1 << (signal.window - 1).bit_length()
+    nfft = fft_size(signal)
     edges_hz = np.array([method.total_hz, *np.array(list(method.bands_hz.values()))[bands]])
     tapers = slepian(signal.window, method.time_bandwidth, method.tapers)
     reference = tables[REFERENCE][:, column]

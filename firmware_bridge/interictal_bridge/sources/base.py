@@ -9,6 +9,7 @@ from interictal.recording.source import Floats
 
 READ_S = 0.1  # the longest that `Device.read` waits
 OPEN_S = 5.0  # the longest that `Device.open` waits for an answer
+BURST_S = 0.75  # USB holds packets back, and a host's time stamps jump, by up to half a second
 
 Piece = Floats | float  # microvolts ``(channels, samples)``, or the seconds of a gap
 

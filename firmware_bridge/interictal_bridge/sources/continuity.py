@@ -3,9 +3,8 @@
 import numpy as np
 
 from interictal.recording.source import Floats
-from interictal_bridge.sources.base import Piece, Tally
+from interictal_bridge.sources.base import BURST_S, Piece, Tally
 
-_BURST_S = 0.75  # stamps from a host's clock bunch and jump by up to half a second
 _STEADY_S = 2.0  # stamps that are this long on the beat come from a sample clock
 
 
@@ -36,10 +35,10 @@ class Continuity:
         if self._last is None:
             return 0
         jump_s, counted = stamp_s - self._last[0], counter - self._last[1]
-        if not -_BURST_S < jump_s < 1e9 or not np.isfinite(counted):
+        if not -BURST_S < jump_s < 1e9 or not np.isfinite(counted):
             return None  # a clock was set
         beats = jump_s * self._sfreq
-        if jump_s > max(_BURST_S, 2 / self._sfreq):
+        if jump_s > max(BURST_S, 2 / self._sfreq):
             return round(beats) - 1
         if self._step:
             return -1 if counted % 256 == 0 else max(int(counted % 256 // self._step) - 1, 0)

@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from interictal_bridge.sources.base import OPEN_S, Description, Piece, Request, Tally
+from interictal_bridge.sources.base import BURST_S, OPEN_S, Description, Piece, Request, Tally
 from interictal_bridge.sources.serial_port import Port, integers
 
 UV_PER_STEP = 4.5e6 / 24 / (2**23 - 1)  # at the gain that a reset leaves
@@ -18,7 +18,6 @@ DAISY_WARNING = (
 )
 
 _SIZE, _HEADER, _PACKETS_PER_S = 33, 0xA0, 250
-_BURST_S = 0.75  # USB holds packets back for up to half a second
 
 
 class CytonDecoder:
@@ -34,7 +33,7 @@ class CytonDecoder:
 
     def feed(self, data: bytes, silence_s: float = 0.0) -> list[Piece]:
         """`silence_s` is the time in which nothing came before `data`."""
-        if silence_s > _BURST_S:  # the counter cannot show a loss of 256 packets
+        if silence_s > BURST_S:  # the counter cannot show a loss of 256 packets
             self._pending, self._locked, self._silence_s = b"", False, self._silence_s + silence_s
         buffer, at = self._pending + data, 0
         pieces: list[Piece] = []

@@ -42,7 +42,9 @@ def detect(
     recording = None
     try:
         recording = options.read(file)
-        (course,) = [follow(detector, whole) for whole in progress([recording], "Detecting")]
+        for whole in progress([recording], "Detecting"):
+            course = follow(detector, whole) if report else None  # it keeps every window's output
+            found = course.detection if course else detector.detect(whole)
     except (UsageError, BundleError):
         raise
     except InterictalError as error:
@@ -53,7 +55,6 @@ def detect(
         if report:
             page.write(report, [refusal.refusal_chapter(file, recording, [str(error)])])
         raise InterictalError(f"{file}: {error}") from error
-    found = course.detection
     if as_json:
         show_json({"schema": 1, "recording": file, "status": "ok", **found.to_dict()})
     else:
@@ -62,7 +63,7 @@ def detect(
             complain(f"{file}: warning: {warning}")
     if tsv:
         write_szcore(tsv, found, recording)
-    if report:
+    if report and course:
         page.write(report, [seizures.seizure_chapter(file, recording, course)])
 
 

@@ -54,6 +54,11 @@ def variants(settings: Settings) -> dict[str, Variant]:
     return found
 
 
+def fft_size(signal: SignalSettings) -> int:
+    """A window padded to a power of two, as Chronux pads it."""
+    return 1 << (signal.window - 1).bit_length()
+
+
 class AlphaNormality(Method):
     name = "alpha-normality"
     score_name = "probability of normality"

@@ -9,6 +9,7 @@ from interictal.model import Examination
 from interictal.recording.positions import position
 from interictal.report.drawing import BLUE, GREY, ORANGE, PALE, Picture, drawing
 from interictal.result import Result
+from interictal.scoring import HEALTHY_SPECTRA
 from interictal.wording import number, usual
 
 _REGIONS = {"Occipital": ("O1", "O2"), "Temporal": ("T7", "T8"), "Frontal": ("F3", "F4")}
@@ -21,7 +22,7 @@ _MOST_CONTRIBUTIONS, _MOST_MEASURES = 10, 7
 
 def spectra(found: Examination) -> Picture | None:
     scorer, measurement = found.scorer, found.measurement
-    if measurement is None or "healthy_spectra" not in scorer.tables:
+    if measurement is None or HEALTHY_SPECTRA not in scorer.tables:
         return None
     outputs = scorer.outputs(measurement.features, measurement.live)
     channels, hz = scorer.extractor.settings.signal.channels, outputs["spectra_hz"]
@@ -36,7 +37,7 @@ def spectra(found: Examination) -> Picture | None:
         panels = figure.subplots(1, len(regions), sharey=True, squeeze=False)[0]
         for axes, (title, names) in zip(panels, regions.items(), strict=True):
             columns = [channels.index(name) for name in names]
-            low, _, high = 100 * 10 ** scorer.tables["healthy_spectra"][..., columns].mean(axis=-1)
+            low, _, high = 100 * 10 ** scorer.tables[HEALTHY_SPECTRA][..., columns].mean(axis=-1)
             axes.fill_between(hz, low, high, color=PALE, label="healthy")
             for name, column, style in zip(names, columns, _SIDES, strict=True):
                 shares = 100 * 10 ** outputs["spectra"][:, column]

@@ -7,7 +7,7 @@ from interictal.recording import Recording
 from interictal.report import traces
 from interictal.report.page import Chapter, Section, annotations, title
 from interictal.report.timeline import Row, timeline
-from interictal.usable.spans import union
+from interictal.usable.spans import covered
 
 _MOST_CHANNELS = 32
 
@@ -22,10 +22,7 @@ def refusal_chapter(path: str, recording: Recording | None, reasons: Sequence[st
     rows: dict[str, Row] = {}
     for channel in list(found.faults)[:_MOST_CHANNELS]:
         usable = found.usable(channel)
-        good, bad = (
-            union((round(t, 6), round(t + found.window_s, 6)) for t in found.onsets_s[x].tolist())
-            for x in (usable, ~usable)
-        )
+        good, bad = (covered(found.onsets_s[x], found.window_s) for x in (usable, ~usable))
         rows[recording.channels[channel].label] = good, bad
     caption = "Each channel as it was recorded. The command “interictal inspect” names the faults."
     middle = recording.runs[len(recording.runs) // 2]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from interictal.recording import Annotation
 from interictal.recording.annotations import Kind
+from interictal.recording.source import Floats
 
 Span = tuple[float, float]
 
@@ -67,6 +68,15 @@ def union(spans: Iterable[Span]) -> list[Span]:
         elif stop > start:
             merged.append((start, stop))
     return merged
+
+
+def covered(onsets_s: Floats, window_s: float) -> list[Span]:
+    """The time that windows cover, rounded so that neighbours touch."""
+    return union((round(t, 6), round(t + window_s, 6)) for t in onsets_s.tolist())
+
+
+def as_json(spans: Iterable[Span]) -> list[dict[str, float]]:
+    return [{"onset_s": start, "duration_s": round(stop - start, 6)} for start, stop in spans]
 
 
 def without(spans: Sequence[Span], holes: Sequence[Span]) -> list[Span]:

@@ -9,7 +9,7 @@ from spox import Var
 from interictal.errors import InterictalError
 from interictal.graph import Arrays, Graph
 from interictal.measurement import Measurement
-from interictal.methods.alpha_normality import AlphaNormality, variants
+from interictal.methods.alpha_normality import AlphaNormality, fft_size, variants
 from interictal.recording.source import Floats
 from interictal.scoring import run_head
 from interictal.settings import Settings
@@ -44,7 +44,7 @@ def feature_graph(settings: Settings) -> bytes:
     """The log of each band's share of the multitaper spectrum."""
     signal, method = settings.signal, settings.method
     windows, uv = microvolts(signal)
-    nfft = 1 << (signal.window - 1).bit_length()  # Chronux pads to a power of two
+    nfft = fft_size(signal)
     hz = np.fft.rfftfreq(nfft, 1 / signal.sfreq)
     bins = np.flatnonzero((hz >= method.total_hz[0]) & (hz < method.total_hz[1]))
     tapers = dpss(signal.window, method.time_bandwidth, method.tapers)
