@@ -9,13 +9,16 @@ PIP := -m pip install --quiet --disable-pip-version-check --constraint constrain
 export ORT_DISABLE_TELEMETRY := 1
 export INTERICTAL_DATA := $(DATA)
 
-.PHONY: demo test lint models bench bench-more
+.PHONY: demo test test-quick lint models bench bench-more
 
 demo: $(BASE)/installed
 	@$(BASE)/bin/interictal demo --report demo.html
 
 test: $(DEV)/installed
 	$(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+
+test-quick: $(DEV)/installed
+	$(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup -m quick
 
 lint: $(DEV)/installed
 	$(DEV)/bin/ruff check .
@@ -38,7 +41,7 @@ models: $(DEV)/installed
 	$(call train,tensor-factors,epoc,guinea-bissau)
 	$(call train,combined,core,guinea-bissau)
 	$(call train,coherence-seizure,1020,siena)
-	$(DEV)/bin/python -m interictal_training.demo $(MODELS)/demo.edf
+	$(DEV)/bin/python -m interictal_training.simulation.demo $(MODELS)/demo.edf
 
 bench: $(DEV)/installed
 	$(DEV)/bin/python tests/benchmarks/speed.py

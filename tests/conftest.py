@@ -15,7 +15,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import interictal
-from interictal_training.simulate import Person, Rhythm, simulate
+from interictal_training.simulation.eeg import Person, Rhythm, simulate
 from needs import missing
 
 ROOT = Path(__file__).parent.parent

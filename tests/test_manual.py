@@ -15,7 +15,7 @@ from interictal.cli import app
 from interictal_training.config import read_config
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # These need a device, a cluster or minutes, and have tests of their own. They are only parsed.
 PARSED = r"--realtime|wire:|stream -|--scheduler|^study"
 
@@ -43,7 +43,8 @@ def _workplace(tmp_path, monkeypatch, cohort, ictal):
 def test_commands(page):
     lines = re.findall(r"(?:^|\| |bin/)interictal (.*)", "".join(blocks(page, "sh")), re.M)
     assert lines
-    import_module("interictal_training.cli"), import_module("interictal_bridge.cli")
+    import_module("interictal_training.commands.cli")
+    import_module("interictal_bridge.cli")
     for line in lines:
         name, *arguments = shlex.split(line, comments=True)
         command = get_command(app).commands[name]

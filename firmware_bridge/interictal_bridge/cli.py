@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from interictal.cli.commands import app, read_options
-from interictal.cli.console import paragraphs, show
+from interictal.cli.app import app, read_options
+from interictal.output.terminal.console import paragraphs, show
 
 
 @app.command("export-c")
@@ -23,15 +23,15 @@ def export_c(
     """Write a model as C for a microcontroller."""
     from interictal_bridge.export.folder import export
 
-    done = export(model, out, sfreq, read_options(sfreq, None, channels).channels)
+    exported = export(model, out, sfreq, read_options(sfreq, None, channels).channels)
     items = [
         (
             "Exported",
-            f"the front end only: {done.left_out}" if done.left_out else "the whole score",
+            f"the front end only: {exported.left_out}" if exported.left_out else "the whole score",
         ),
-        ("Inputs", f"{', '.join(done.inputs)}, in this order, at {sfreq:g} Hz"),
-        ("Flash", f"about {math.ceil(done.flash_bytes / 1024)} KB"),
-        ("RAM", f"about {math.ceil(done.ram_bytes / 1024)} KB, with the stack"),
-        ("Trained on", done.trained_on),
+        ("Inputs", f"{', '.join(exported.inputs)}, in this order, at {sfreq:g} Hz"),
+        ("Flash", f"about {math.ceil(exported.flash_bytes / 1024)} KB"),
+        ("RAM", f"about {math.ceil(exported.ram_bytes / 1024)} KB, with the stack"),
+        ("Trained on", exported.trained_on),
     ]
-    show([f"Wrote {done.model} to {out}", *paragraphs(items)])
+    show([f"Wrote {exported.model} to {out}", *paragraphs(items)])

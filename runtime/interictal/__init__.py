@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from interictal.background.result import Result
     from interictal.errors import InterictalError
     from interictal.model import Model, load_model
     from interictal.readers import read
     from interictal.recording import Recording
-    from interictal.result import Result
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InterictalError", "Model", "Recording", "Result", "load_model", "read"]
 
 # Imported on first use, so that `interictal --help` loads neither NumPy nor onnxruntime.
@@ -21,7 +21,7 @@ _HOMES = {
     "InterictalError": "errors",
     "Model": "model",
     "Recording": "recording",
-    "Result": "result",
+    "Result": "background.result",
     "load_model": "model",
     "read": "readers",
 }

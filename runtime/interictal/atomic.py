@@ -66,10 +66,14 @@ def replacing_folder(path: Path) -> Iterator[Path]:
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def _swap(one: Path, other: Path) -> bool:
+def _swap(first: Path, second: Path) -> bool:
     """Exchange two folders in one step, which only Linux can, and not on every file system."""
+    if sys.platform != "linux":
+        return False
     import ctypes
 
-    rename = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
+    rename = getattr(ctypes.CDLL(None), "renameat2", None)
+    if rename is None:
+        return False
     at_fdcwd, exchange = -100, 2
-    return bool(rename and rename(at_fdcwd, bytes(one), at_fdcwd, bytes(other), exchange) == 0)
+    return rename(at_fdcwd, bytes(first), at_fdcwd, bytes(second), exchange) == 0

@@ -31,6 +31,12 @@ class RefusalError(InterictalError):
     """A readable recording that a model will not score."""
 
 
+def check(condition: bool, message: str) -> None:
+    """Reject a setting unless `condition` holds."""
+    if not condition:
+        raise SettingsError(message)
+
+
 def listed(items: Iterable[object], most: int = 8, last: str = "and") -> str:
     """Join items for a message: ``A, B and C``, or ``A, B, ...`` beyond `most`."""
     names = [str(item) for item in items]

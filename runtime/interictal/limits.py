@@ -1,5 +1,7 @@
 """The largest input accepted. Readers check these before they allocate."""
 
+from interictal.errors import RecordingError
+
 MAX_CHANNELS = 1024
 MAX_ANNOTATIONS = 200_000
 MAX_GAPS = 100_000
@@ -11,3 +13,9 @@ MAX_LINE_CHARACTERS = 1 << 16
 MAX_READ_SFREQ = 100_000
 MIN_SCORED_SFREQ = 100
 MAX_SCORED_SFREQ = 20_000
+
+
+def check_limit(value: float, limit: int, what: str) -> None:
+    """Refuse a recording that has more than `limit` of something."""
+    if value > limit:
+        raise RecordingError(f"the recording has {value:,.10g} {what}; the limit is {limit:,}")

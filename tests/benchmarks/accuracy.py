@@ -9,6 +9,13 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
+from interictal_training.commands.preparation import recipe_for
+from interictal_training.fitting.training_set import find_target
+from interictal_training.measuring.cohort import measure_cohort
+from interictal_training.methods import TRAINERS
+from interictal_training.validation import evaluation
+from interictal_training.validation.roc import FoldScores
+
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
@@ -17,14 +24,12 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from interictal.methods.combined import CombinedSettings
-from interictal.usable.quality import Fault
-from interictal_training import evaluation
+from interictal.background.methods.combined import CombinedSettings
+from interictal.usable.quality.faults import Fault
+from interictal_training.commands.preparation import prepare
 from interictal_training.config import EvaluationConfig, read_config
-from interictal_training.measuring.extraction import extract, make_extractor
 from interictal_training.measuring.workers import Workers
-from interictal_training.preparation import prepare
-from interictal_training.roc import Scored, auc_with_interval
+from interictal_training.validation.roc import auc_with_interval
 
 FOLDS, REPEATS = 5, 3
 GROUPS = list(CombinedSettings().groups)
@@ -59,7 +64,7 @@ def band_shares(measurement):
     power = np.array([density[:, (hz >= a) & (hz < b)].sum(axis=1) for a, b in pairwise(edges)])
     shares = np.log(power / power.sum(axis=0))
     return np.where(
-        measurement.live, shares, shares[:, measurement.live].mean(axis=1, keepdims=True)
+        measurement.working, shares, shares[:, measurement.working].mean(axis=1, keepdims=True)
     ).ravel()
 
 
@@ -80,7 +85,7 @@ def plain_regression(x, positive):
     for test in evaluation._splits(1 + positive, FOLDS, REPEATS, 0):
         train = np.setdiff1d(np.arange(len(x)), test)
         model = make_pipeline(StandardScaler(), LogisticRegression()).fit(x[train], positive[train])
-        tested.append(Scored(test, positive[test], model.decision_function(x[test])))
+        tested.append(FoldScores(test, positive[test], model.decision_function(x[test])))
     return auc_with_interval(tested, 1 + positive, 0)
 
 
@@ -93,7 +98,10 @@ def main(cohort):
             evaluation=EvaluationConfig(folds=FOLDS, repeats=REPEATS),
         )
         config, entries, _ = prepare(config, cohort, False)
-        measured[row] = config, extract(make_extractor(config), entries, Workers(None)).samples
+        measured[row] = (
+            config,
+            measure_cohort(recipe_for(config), entries, Workers(None)).recordings,
+        )
     shared = set.intersection(*({s.entry.subject for s in own} for _, own in measured.values()))
     print(len(shared), "subjects whom every method could measure")
 
@@ -104,7 +112,9 @@ def main(cohort):
         kept = sorted(
             (s for s in samples if s.entry.subject in shared), key=lambda s: s.entry.subject
         )
-        found = evaluation.evaluate(config, evaluation.find_target(config, entries), kept)
+        found = evaluation.evaluate(
+            TRAINERS[config.method], config, find_target(config, entries), kept
+        )
         show(row, found.variants[found.variant].auc, found.variants[found.variant].auc_ci95)
         if row == "spectral-entropy":
             positive = np.array([not s.entry.healthy for s in kept])

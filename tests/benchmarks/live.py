@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import interictal
-from interictal_training.simulate import simulate
+from interictal_training.simulation.eeg import simulate
 
 
 def resident_mb():

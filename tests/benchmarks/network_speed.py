@@ -13,27 +13,29 @@ import numpy as np
 
 import interictal
 import network_oracle
-from interictal.scoring import run_head
-from interictal.usable.spans import ALL_TIME
-from interictal_training.simulate import simulate
+from interictal.bundle.graphs import run_head
+from interictal.recording.spans import ALL_TIME
+from interictal_training.simulation.eeg import simulate
 
 
 def speed_over_the_loop(runs=3):
-    scorer, recording = (
-        interictal.load_model("network-dynamics-1020")._scorer,
+    bundle, recording = (
+        interictal.load_model("network-dynamics-1020")._bundle,
         simulate(0, 1200, 256).recording(),
     )
-    extractor, live = scorer.extractor, np.ones(14, bool)
-    cutter = extractor.cutter(
-        extractor.montage(recording.wiring, recording.channels), recording.channels
+    preprocessing, working = bundle.preprocessing, np.ones(14, bool)
+    cutter = preprocessing.cutter(
+        preprocessing.montage(recording.wiring, recording.channels), recording.channels
     )
     batches = [
-        w.counts for w in cutter.cut(recording.read_uv, cutter.stretches(recording.runs, ALL_TIME))
+        w.counts for w in cutter.cut(recording.read_uv, cutter.ranges(recording.runs, ALL_TIME))
     ]
 
     def ours():
-        features = np.concatenate([extractor.features(counts, live) for counts in batches])
-        run_head(scorer.head, scorer.tables, features, live)
+        features = np.concatenate(
+            [bundle.feature_graph.features(counts, working) for counts in batches]
+        )
+        run_head(bundle.head, bundle.tables, features, working)
 
     def loop():
         for matrix in network_oracle.metric_matrices(np.hstack(np.concatenate(batches)) / 256):

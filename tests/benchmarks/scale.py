@@ -2,6 +2,9 @@
 
 import os
 
+from interictal_training.commands.preparation import recipe_for
+from interictal_training.measuring.cohort import measure_cohort
+
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as the command sets it
 
 import resource
@@ -14,10 +17,9 @@ import numpy as np
 
 from interictal_training.cohort import read_cohort
 from interictal_training.config import read_config
-from interictal_training.measuring.extraction import extract, make_extractor
 from interictal_training.measuring.workers import Workers
 from interictal_training.methods.tensor_factors.decomposition import decompose
-from interictal_training.simulate import simulate
+from interictal_training.simulation.eeg import simulate
 
 CONFIG = read_config("tensor-factors", None)
 
@@ -42,17 +44,17 @@ def decompositions():
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
 
 
-def extraction(folder):
+def measured_cohort(folder):
     """Seconds for 100 and 1,000 one-minute recordings on two cores, and for 1,000 on one."""
     for index in range(1000):
         (folder / f"{index}.edf").write_bytes(simulate(index, 60).edf())
     rows = (f"{index}.edf,{index},control\n" for index in range(1000))
     (folder / "c.csv").write_text("recording,subject,group\n" + "".join(rows))
-    entries, extractor = read_cohort(folder / "c.csv", CONFIG.cohort), make_extractor(CONFIG)
+    entries, recipe = read_cohort(folder / "c.csv", CONFIG.cohort), recipe_for(CONFIG)
     times = []
     for count, jobs in ((100, 2), (1000, 2), (1000, 1)):
         start = time.perf_counter()
-        assert len(extract(extractor, entries[:count], Workers(jobs)).samples) == count
+        assert len(measure_cohort(recipe, entries[:count], Workers(jobs)).recordings) == count
         times.append(time.perf_counter() - start)
     return times
 
@@ -64,7 +66,7 @@ if __name__ == "__main__":
         flush=True,
     )
     with tempfile.TemporaryDirectory() as temporary:
-        few, many, alone = extraction(Path(temporary))
+        few, many, alone = measured_cohort(Path(temporary))
     print(f"100: {few:.1f} s; 1,000: {many:.1f} s, {many / few:.1f} times as long (11 at most)")
     print(f"1,000 on one core: {alone:.1f} s, {alone / many:.2f} times as long (1.7 at least)")
     sys.exit(not (seconds < 300 and gigabytes < 2 and many / few <= 11 and alone / many >= 1.7))

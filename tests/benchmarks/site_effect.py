@@ -12,12 +12,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+from interictal_training.commands.calibrate import calibrate
+
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 
 import interictal
-from interictal_training.calibration import calibrate
 from interictal_training.measuring.workers import Workers
 
 MODELS = {

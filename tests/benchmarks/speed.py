@@ -26,7 +26,7 @@ def write_recordings(folder, lengths):
     import edfio
     import numpy as np
 
-    from interictal_training.simulate import simulate
+    from interictal_training.simulation.eeg import simulate
 
     simulated = simulate(0, 1200, 256)
     short = edfio.read_edf(simulated.edf())

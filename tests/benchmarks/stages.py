@@ -10,13 +10,13 @@ from importlib import import_module
 from pathlib import Path
 
 STAGES = {
-    "load and self-test": ("interictal.model", "open_bundle"),
+    "load and self-test": ("interictal.model", "load_bundle"),
     "open the file": ("interictal.readers", "read_edf"),
     "read and calibrate": ("interictal.frontend.frontend", "FrontEnd.fetch"),
     "resample and filter": ("interictal.frontend.frontend", "FrontEnd.filter"),
-    "quality tests": ("interictal.usable.windows", "Cutter._cut"),
-    "graphs": ("interictal.graph", "Graph.run"),
-    "baseline": ("interictal.detection.changes", "RunningBaseline.push"),
+    "quality tests": ("interictal.usable.windows", "WindowCutter._cut"),
+    "graphs": ("interictal.bundle.graphs", "Graph.run"),
+    "baseline": ("interictal.seizures.baseline", "RunningBaseline.push"),
 }
 
 
@@ -28,7 +28,7 @@ def one_run(name, path):
     for module in ("numpy", "onnxruntime", "typer"):
         import_module(module)
     floor = time.process_time()
-    for module in ("cli", "batch", *["detection.detector"] * ("seizure" in name)):
+    for module in ("cli", "seizures.detection" if "seizure" in name else "cli.batch"):
         import_module(f"interictal.{module}")
     spent = {"the floor": floor, "other imports": time.process_time() - floor}
     spent |= dict.fromkeys(STAGES, 0.0)

@@ -1,5 +1,6 @@
 """The shipped bundles, on the public recordings."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import eyes_closed
@@ -9,9 +10,10 @@ import pytest
 import interictal
 from interictal.bundle.manifest import read_manifest
 from interictal.bundle.shipped import shipped
+from interictal.methods import ALL_METHODS
+from interictal_training.commands import detector
+from interictal_training.commands.background import train
 from interictal_training.config import read_config
-from interictal_training.detection import workflows as detection
-from interictal_training.workflows import train
 
 RECIPES = Path(__file__).parents[2] / "recipes"
 COHORTS = {"1020": "healthy-1020", "epoc": "guinea-bissau", "core": "guinea-bissau"}
@@ -21,8 +23,8 @@ def test_the_detector_is_what_its_recipe_makes(data, tmp_path):
     name = "coherence-seizure-1020"
     config = read_config("coherence-seizure", RECIPES / f"{name}.toml")
     made, kept = (
-        detection.train(config, data / "siena", tmp_path)[0],
-        read_manifest(shipped()[name]),
+        detector.train(config, data / "siena", tmp_path)[0],
+        read_manifest(shipped()[name], ALL_METHODS),
     )
     assert made.settings == kept.settings
     # Selection is discrete, so rounding on another processor may move these a little.
@@ -34,10 +36,11 @@ def test_the_detector_is_what_its_recipe_makes(data, tmp_path):
 def test_each_bundle_is_what_its_recipe_makes(data, tmp_path, name):
     method, layout = name.rsplit("-", 1)
     config = read_config(method, RECIPES / f"{name}.toml")
-    made, extraction = train(config, data / COHORTS[layout], tmp_path / name)
-    kept = read_manifest(shipped()[name])
-    assert (made.settings, made.provenance) == (kept.settings, kept.provenance)
-    assert not any("same signal" in warning for warning in extraction.warnings)
+    made, measured_cohort = train(config, data / COHORTS[layout], tmp_path / name)
+    kept = read_manifest(shipped()[name], ALL_METHODS)
+    provenance = replace(made.provenance, interictal_version=kept.provenance.interictal_version)
+    assert (made.settings, provenance) == (kept.settings, kept.provenance)
+    assert not any("same signal" in warning for warning in measured_cohort.warnings)
     for table in (tmp_path / name / "tables").iterdir():
         np.testing.assert_allclose(
             np.load(table), np.load(shipped()[name] / "tables" / table.name), atol=1e-3

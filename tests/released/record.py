@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from interictal.recording.electrodes import CORE
-from interictal_training.simulate import Episode, Person, simulate
+from interictal_training.simulation.eeg import Episode, Person, simulate
 
 HERE = Path(__file__).resolve().parent
 LOBES = {"left": ("F7", "T7", "P7"), "right": ("F8", "T8", "P8")}

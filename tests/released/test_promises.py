@@ -35,6 +35,7 @@ def test_the_first_release_has_a_bundle_of_each_of_its_methods():
 
 
 @pytest.mark.parametrize("bundle", BUNDLES, ids=lambda path: f"{path.parent.name}-{path.name}")
+@pytest.mark.quick
 def test_a_released_bundle_opens_and_says_what_it_said(bundle):
     released = json.loads(bundle.with_suffix(".json").read_text())
     today = json.loads(json.dumps(interface.bundle_output(bundle.parent, bundle)))

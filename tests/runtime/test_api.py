@@ -3,14 +3,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import interictal
 from interictal import InterictalError, Recording
 from interictal.bundle.shipped import shipped
-from interictal.methods.base import percentile
-from interictal_training.simulate import Person, simulate
+
+pytestmark = pytest.mark.quick
 
 
 def test_the_result_has_the_documented_keys(clean):
@@ -20,19 +18,6 @@ def test_the_result_has_the_documented_keys(clean):
     assert len(values["details"]["variants"]) == 3
     assert len(values["details"]["channels"]) == 8
     assert "44 healthy" in values["details"]["trained_on"]
-
-
-def test_less_alpha_scores_lower_and_never_zero(model):
-    people = (Person(alpha_uv=uv) for uv in (0, 5, 10, 20))
-    results = [model.score(simulate(0, 40, person=person).recording()) for person in people]
-    scores, percentiles = [r.score for r in results], [r.percentile for r in results]
-    assert 0 < scores[0] < scores[1] < scores[2] < scores[3] < 1
-    assert percentiles == sorted(percentiles)
-
-
-def test_percentiles_count_ties_as_half():
-    reference = np.array([0.1, 0.2, 0.3, 0.4, np.nan])
-    assert [percentile(x, reference) for x in (0, 0.2, 0.25, 1)] == [0, 37.5, 50, 100]
 
 
 @pytest.mark.parametrize(("unit", "factor"), [("V", 1e-6), ("mV", 1e-3), ("µV", 1)])
@@ -98,30 +83,3 @@ def test_threads_can_share_a_model_and_a_file(name, eeg, ictal, tmp_path):
 
 def test_the_public_surface_resolves():
     assert all(callable(getattr(interictal, name)) for name in interictal.__all__)
-
-
-@settings(max_examples=20)
-@given(st.lists(st.integers(0, 12_000), max_size=30))
-def test_a_stream_in_any_chunks_gives_the_result_of_the_file(model, eeg, cuts):
-    stream = model.stream(200, eeg.electrodes)
-    events = [
-        event for chunk in np.split(eeg.uv, sorted(cuts), axis=1) for event in stream.push(chunk)
-    ]
-    assert [event.kind for event in events] == ["score"] * 5
-    events += stream.finish()
-    assert [event.result.status for event in events] == ["refused"] * 2 + ["ok"] * 4
-    assert events[-1].result == model.score(eeg.recording(), "all")
-
-
-def test_a_stream_rolls_and_keeps_few_samples(model, eeg):
-    stream = model.stream(200, eeg.electrodes, "mV", rolling_s=30)
-    events = [
-        e for chunk in np.split(np.tile(eeg.uv, 3) / 1000, 180, axis=1) for e in stream.push(chunk)
-    ]
-    assert (events[-1].onset_s, events[-1].duration_s, events[-1].result.status) == (140, 30, "ok")
-    assert sum(part.shape[1] for part in stream._held) < 30 * 200
-
-
-def test_a_stream_without_the_electrodes_is_refused_at_once(model):
-    with pytest.raises(InterictalError, match="alpha-normality-1020 needs F7"):
-        model.stream(250, ["O1", "O2"])

@@ -1,6 +1,7 @@
 """Fit Interictal's methods on a cohort, evaluate them, and export bundles.
 
-Its interface is the ``train``, ``evaluate`` and ``study`` commands; the modules are private.
+Its interface is the ``train``, ``evaluate``, ``study`` and ``calibrate`` commands. The modules are
+private.
 """
 
 import os

@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from interictal.errors import InterictalError, SettingsError, UsageError, listed
+from interictal.bundle.schema import build
+from interictal.bundle.settings import Settings
+from interictal.errors import InterictalError, SettingsError, UsageError, check, listed
 from interictal.methods import find_method
-from interictal.schema import build, check
-from interictal.settings import Settings
-from interictal.textfile import read_lines
+from interictal.readers.textfile import read_lines
 
 PAPER_LAYOUT = "1020"
 
@@ -107,7 +107,16 @@ def read_config(method_name: str, path: Path | None) -> Config:
             method.check(settings)
     except (InterictalError, tomllib.TOMLDecodeError) as error:
         raise UsageError(f"{path}: {error}") from error
-    return Config(method.name, settings, cohort, evaluation, card, study, values, layout)
+    return Config(
+        method=method.name,
+        settings=settings,
+        cohort=cohort,
+        evaluation=evaluation,
+        card=card,
+        study=study,
+        changes=values,
+        layout=layout,
+    )
 
 
 def _read_toml(path: Path, nested: bool = False) -> dict[str, Any]:
@@ -116,6 +125,7 @@ def _read_toml(path: Path, nested: bool = False) -> dict[str, Any]:
     if nested or not isinstance(values.get("include"), str):
         return values
     for name, section in _read_toml(path.parent / values.pop("include"), nested=True).items():
-        own = values.get(name, {})
-        values[name] = section | own if isinstance(section, dict) and isinstance(own, dict) else own
+        changes = values.setdefault(name, {})
+        if isinstance(section, dict) and isinstance(changes, dict):
+            values[name] = section | changes
     return values

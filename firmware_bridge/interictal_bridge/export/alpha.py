@@ -5,14 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from interictal.background.methods.alpha_normality import fft_size, variants
+from interictal.background.standing import REFERENCE
+from interictal.bundle.graphs import Arrays
+from interictal.bundle.settings import Settings
 from interictal.frontend.fixed_point import COUNTS_PER_UV
-from interictal.graph import Arrays
-from interictal.methods.alpha_normality import fft_size, variants
-from interictal.recording.source import Floats
-from interictal.scoring import REFERENCE
-from interictal.settings import Settings
-from interictal.usable import quality
-from interictal.usable.sieve import SURVEY_WINDOWS
+from interictal.recording.arrays import Floats
+from interictal.usable.choice import SURVEY_WINDOWS
+from interictal.usable.quality.faults import (
+    MUSCLE_HZ,
+    band_basis,
+    clipped_samples,
+    pop_lag,
+    rejecting_faults,
+)
 from interictal_bridge.export.c_text import Table
 from interictal_bridge.export.front_end import FrontEndTables
 
@@ -23,9 +29,9 @@ _WATCH_WORDS = 12
 def obstacle(settings: Settings) -> str | None:
     """What in the settings the C library cannot follow."""
     signal = settings.signal
-    found = {
+    obstacles = {
         "a reference montage": signal.reference,
-        "ICA or sleep staging": settings.cleaning.ica != "off" or settings.cleaning.wake_only,
+        "ICA or sleep staging": settings.cleaning.needs_whole_file,
         "outlier rejection": settings.quality.outlier_sd,
         "rejection for mains": "mains" in settings.quality.reject,
         "ranked or sampled windows": settings.segments.always_rank or settings.segments.max_windows,
@@ -33,12 +39,12 @@ def obstacle(settings: Settings) -> str | None:
         "more than 8 bands": len(settings.method.bands_hz) > 8,
         "windows of more than 4,096 samples": signal.window > 4096,
     }
-    return next((name for name, present in found.items() if present), None)
+    return next((name for name, present in obstacles.items() if present), None)
 
 
 def alpha_tables(front_end: FrontEndTables, tables: Arrays) -> tuple[dict[str, Any], int]:
     """The fields of ``ii_alpha_tables``, and the words of its workspace."""
-    settings = front_end.extractor.settings
+    settings = front_end.bundle.settings
     signal, method, known = settings.signal, settings.method, variants(settings)
     variant, column = known[method.variant], list(known).index(method.variant)
     bands = [i for i, name in enumerate(method.bands_hz) if name in (variant.bands or [name])]
@@ -86,25 +92,25 @@ def slepian(samples: int, time_bandwidth: float, count: int) -> Floats:
 
 def _quality(front_end: FrontEndTables) -> dict[str, Any]:
     """The thresholds as whole counts, rounded so that each comparison comes out the same."""
-    signal, limits = front_end.extractor.settings.signal, front_end.extractor.settings.quality
+    signal, limits = front_end.bundle.settings.signal, front_end.bundle.settings.quality
     recorded = int(signal.window / front_end.ratio)
-    basis = quality.band_basis(signal.sfreq, quality.MUSCLE_HZ)
+    basis = band_basis(signal.sfreq, MUSCLE_HZ)
 
     def counts(uv: float) -> float:
         return min(uv * COUNTS_PER_UV, 2**31)
 
     blocks = signal.window // signal.sfreq
     return {
-        "rejecting": int(quality.rejecting(limits)),
+        "rejecting": int(rejecting_faults(limits)),
         "recorded_window": recorded,
         "recorded_block": min(round(front_end.sfreq / 2), recorded),
-        "clipped_samples": math.ceil(quality.clipped_samples(recorded)),
+        "clipped_samples": math.ceil(clipped_samples(recorded)),
         "still_swing": math.ceil(counts(limits.flat_uv)),
         "quiet_swing": math.ceil(counts(4 * limits.flat_uv)),
         "flat_peak": math.ceil(counts(limits.flat_uv / 2)),
         "huge_peak": math.floor(counts(limits.huge_uv)),
         "pop_jump": math.floor(counts(limits.pop_uv)),
-        "pop_lag": quality.pop_lag(signal.sfreq),
+        "pop_lag": pop_lag(signal.sfreq),
         "muscle_block": signal.sfreq,
         "muscle_rows": basis.shape[1],
         "muscle_basis": Table("int32", np.rint(basis.T * 2**30)),

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from interictal.frontend.fixed_point import COUNTS_PER_UV
 from interictal.recording import Recording
-from interictal.recording.source import Floats
+from interictal.recording.arrays import Floats
 from interictal_bridge.export.front_end import FrontEndTables
 
 
 def simulated(front_end: FrontEndTables) -> Recording:
     """The input that ``self_test.c`` makes: enough windows for a score."""
-    settings, rate = front_end.extractor.settings, math.ceil(front_end.sfreq)
+    settings, rate = front_end.bundle.settings, math.ceil(front_end.sfreq)
     seconds = min(settings.segments.min_windows * settings.signal.window_s + 1, 600)
     tick = np.arange(math.ceil(seconds * rate), dtype=np.uint32) * 256 // rate
     inputs = np.arange(len(front_end.labels), dtype=np.uint32)[:, None]
@@ -29,9 +29,9 @@ def simulated(front_end: FrontEndTables) -> Recording:
 
 def channels(front_end: FrontEndTables, recording: Recording) -> Floats:
     """The model's ``(channels, samples)`` counts, with every reference electrode in the mean."""
-    extractor, (run,) = front_end.extractor, recording.runs
-    montage = extractor.montage(recording.wiring, recording.channels)
-    stages = extractor.cutter(montage, recording.channels).front_end
+    preprocessing, (run,) = front_end.bundle.preprocessing, recording.runs
+    montage = preprocessing.montage(recording.wiring, recording.channels)
+    stages = preprocessing.cutter(montage, recording.channels).front_end
     signals = stages.read(recording.read_uv, run, 0, stages.length(run))
     return montage.rereference(signals[None], np.ones((1, len(signals)), dtype=bool))[0]
 

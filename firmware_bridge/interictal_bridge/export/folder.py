@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
 from interictal import atomic
-from interictal.bundle.load import open_bundle
-from interictal.bundle.manifest import CARD, Manifest, sha256
+from interictal.background.methods.alpha_normality import AlphaNormality
+from interictal.background.scoring import Scorer
+from interictal.bundle.contents import Bundle
+from interictal.bundle.load import load_bundle
+from interictal.bundle.manifest import CARD, sha256
 from interictal.bundle.shipped import locate
 from interictal.errors import InterictalError, RefusalError, UsageError, one_line
 from interictal.frontend.fixed_point import COUNTS_PER_UV
-from interictal.methods.alpha_normality import AlphaNormality
-from interictal.scoring import Parts, Scorer
+from interictal.methods import ALL_METHODS
+from interictal.usable.sharing import SharedWork
 from interictal_bridge.export import alpha, expectation
 from interictal_bridge.export.c_text import Definitions, string
 from interictal_bridge.export.front_end import FrontEndTables
@@ -42,9 +44,9 @@ class Exported:
 
 def export(model: str, folder: Path, sfreq: float, labels: Sequence[str] | None) -> Exported:
     """`labels` are the amplifier's channels in order; by default, the model's electrodes."""
-    bundle = locate(model)
-    manifest, parts = open_bundle(bundle)
-    labels = tuple(labels or manifest.settings.signal.electrodes)
+    bundle_folder = locate(model)
+    bundle = load_bundle(bundle_folder, ALL_METHODS)
+    labels = tuple(labels or bundle.settings.signal.electrodes)
     if (
         len(labels) > _MOST_INPUTS
         or max(len(x.encode(errors="replace")) for x in labels) > _MOST_LABEL_BYTES
@@ -54,14 +56,12 @@ def export(model: str, folder: Path, sfreq: float, labels: Sequence[str] | None)
         )
     _check_destination(folder)
     try:
-        generated, exported = _generate(
-            manifest, parts, FrontEndTables(parts.extractor, sfreq, labels)
-        )
+        generated, exported = _generate(bundle, FrontEndTables(bundle, sfreq, labels))
     except (RefusalError, OverflowError) as error:
-        raise RefusalError(f"{manifest.name} {error}") from error
+        raise RefusalError(f"{bundle.name} {error}") from error
     files = {path.name: path.read_bytes() for path in sorted(_LIBRARY.iterdir())}
     files |= {name: text.encode() for name, text in generated.items()}
-    files["MODEL.md"] = (bundle / CARD).read_bytes()
+    files["MODEL.md"] = (bundle_folder / CARD).read_bytes()
     files[_HASHES] = "".join(f"{sha256(files[name])}  {name}\n" for name in files).encode()
     with atomic.replacing_folder(folder) as new:
         for name, content in files.items():
@@ -72,9 +72,9 @@ def export(model: str, folder: Path, sfreq: float, labels: Sequence[str] | None)
 def _check_destination(folder: Path) -> None:
     """An export may replace another, but nothing that somebody added or changed."""
     try:
-        found = sorted(folder.iterdir()) if folder.exists() else []
-        listed = (folder / _HASHES).read_bytes() if folder / _HASHES in found else b""
-        for path in found:
+        paths = sorted(folder.iterdir()) if folder.exists() else []
+        listed = (folder / _HASHES).read_bytes() if folder / _HASHES in paths else b""
+        for path in paths:
             line = f"{sha256(path.read_bytes())}  {path.name}\n" if path.is_file() else "?"
             if line.encode(errors="replace") not in listed and (
                 path.name != _HASHES or b"  interictal_model.c\n" not in listed
@@ -87,27 +87,25 @@ def _check_destination(folder: Path) -> None:
         raise InterictalError(f"cannot write {folder}: {one_line(error)}") from error
 
 
-def _generate(
-    manifest: Manifest, parts: Parts, front_end: FrontEndTables
-) -> tuple[dict[str, str], Exported]:
+def _generate(bundle: Bundle, front_end: FrontEndTables) -> tuple[dict[str, str], Exported]:
+    manifest = bundle.manifest
     signal, labels = manifest.settings.signal, front_end.labels
     source, test = Definitions(), expectation.simulated(front_end)
     source.structure("ii_front_end_tables", "ii_model_front_end", front_end.fields)
     _describe_stream(source, front_end)
     words, test_score = front_end.words, 0
     left_out: str | None = f"the C library does not compute {manifest.method}"
-    if (method := _SCORED.get(manifest.method)) and isinstance(parts, Scorer):
+    if method := _SCORED.get(manifest.method):
         obstacle = method.obstacle(manifest.settings)
         left_out = obstacle and f"the C library cannot score with {obstacle}"
         if not left_out:
-            fields, words = method.alpha_tables(front_end, parts.tables)
+            fields, words = method.alpha_tables(front_end, bundle.tables)
             source.structure("ii_alpha_tables", "ii_model_alpha", fields)
-            with suppress(RefusalError):  # then the C library must refuse it too
-                score = parts.result(parts.extractor.measure(test, "all")).score
-                test_score = round((score or 0) * method.SCORE_ONE)
+            score = Scorer(bundle).score(test, "all", SharedWork()).result.score
+            test_score = round((score or 0) * method.SCORE_ONE)  # 0 if C must refuse it too
     macros = {
         "NAME": string(manifest.name),
-        "TRAINED_ON": string(parts.trained_on),
+        "TRAINED_ON": string(bundle.trained_on),
         "HAS_SCORE": int(not left_out),
         "INPUTS": len(labels),
         "INPUT_LABELS": ", ".join(map(string, labels)),
@@ -127,8 +125,14 @@ def _generate(
         "interictal_model.h": _HEADER.format(defines=defines),
         "interictal_model.c": "\n".join([_SOURCE, *source.parts]),
     }
-    sizes = source.table_bytes + _CODE_BYTES, 4 * words + _STACK_BYTES
-    return files, Exported(manifest.name, parts.trained_on, labels, left_out, *sizes)
+    return files, Exported(
+        model=bundle.name,
+        trained_on=bundle.trained_on,
+        inputs=labels,
+        left_out=left_out,
+        flash_bytes=source.table_bytes + _CODE_BYTES,
+        ram_bytes=4 * words + _STACK_BYTES,
+    )
 
 
 def _describe_stream(source: Definitions, front_end: FrontEndTables) -> None:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from interictal.bundle.contents import Bundle
 from interictal.errors import RefusalError
 from interictal.frontend.resampler import Resampler
-from interictal.measurement import Extractor
 from interictal.recording.electrodes import Wiring
 from interictal.recording.recording import describe_channels
 from interictal_bridge.export.c_text import Table
@@ -19,11 +19,13 @@ _MOST_TAPS = 1 << 18
 class FrontEndTables:
     """`fields` are those of ``ii_front_end_tables``, and `words` is its workspace."""
 
-    def __init__(self, extractor: Extractor, sfreq: float, labels: Sequence[str]) -> None:
-        self.extractor, self.sfreq, self.labels = extractor, sfreq, tuple(labels)
-        montage = extractor.montage(Wiring(labels), describe_channels(sfreq, labels, "uV"))
-        coefficients, signals = extractor.coefficients, len(montage.names)
-        self.ratio: Fraction = Resampler(coefficients, sfreq, extractor.settings.signal.sfreq).ratio
+    def __init__(self, bundle: Bundle, sfreq: float, labels: Sequence[str]) -> None:
+        self.bundle, self.sfreq, self.labels = bundle, sfreq, tuple(labels)
+        montage = bundle.preprocessing.montage(
+            Wiring(labels), describe_channels(sfreq, labels, "uV")
+        )
+        coefficients, signals = bundle.preprocessing.coefficients, len(montage.names)
+        self.ratio: Fraction = Resampler(coefficients, sfreq, bundle.settings.signal.sfreq).ratio
         up, resampled = self.ratio.numerator, self.ratio != 1
         reach = coefficients.resampler_reach(self.ratio) if resampled else 0
         if 2 * reach * up > _MOST_TAPS:
@@ -37,7 +39,7 @@ class FrontEndTables:
         in_reference = np.isin(np.arange(signals), montage.reference)
         half = len(coefficients.filter) - 1
         self.words = signals * (3 + 2 * reach + 2 * half)
-        self.delay_s = half / extractor.settings.signal.sfreq + (reach + 1) / sfreq
+        self.delay_s = half / bundle.settings.signal.sfreq + (reach + 1) / sfreq
         self.fields: dict[str, Any] = {
             "inputs": len(labels),
             "signals": signals,

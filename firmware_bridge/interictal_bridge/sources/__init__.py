@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from interictal.errors import UsageError, listed
 from interictal.stream.sources import LiveSource
-from interictal_bridge.sources.base import Device, Request, Tally
+from interictal_bridge.sources.base import Device, LossCounts, Request
 from interictal_bridge.sources.brainflow import BrainFlow
 from interictal_bridge.sources.connection import Connection
 from interictal_bridge.sources.cyton import Cyton
 from interictal_bridge.sources.lsl import Lsl
 from interictal_bridge.sources.wire import Wire
 
-DEVICES: dict[str, Callable[[Request, Tally], Device]] = {
+DEVICES: dict[str, Callable[[Request, LossCounts], Device]] = {
     "wire": Wire,
     "cyton": Cyton,
     "brainflow": BrainFlow,
@@ -27,11 +27,16 @@ def connect(
     if scheme not in DEVICES or not address:
         known = listed((f"{name}:..." for name in DEVICES), last="or")
         raise UsageError(f"there is no such file, and a device is {known}")
-    tally = Tally()
+    losses = LossCounts()
     connection = Connection(
-        DEVICES[scheme](Request(address, options, channels, unit), tally), tally
+        DEVICES[scheme](Request(address, options, channels, unit), losses), losses
     )
-    found = connection.description
+    description = connection.description
     return LiveSource(
-        found.sfreq, found.channels, "uV", connection.pieces(), found.warnings, connection.close
+        description.sfreq,
+        description.channels,
+        "uV",
+        connection.pieces(),
+        description.warnings,
+        connection.close,
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from interictal.errors import UsageError, listed
-from interictal.recording.source import Floats
+from interictal.recording.arrays import Floats
 
 READ_S = 0.1  # the longest that `Device.read` waits
 OPEN_S = 5.0  # the longest that `Device.open` waits for an answer
@@ -15,7 +15,7 @@ Piece = Floats | float  # microvolts ``(channels, samples)``, or the seconds of 
 
 
 @dataclass
-class Tally:
+class LossCounts:
     """What did not become samples. A damaged packet usually shows as lost samples too."""
 
     lost_samples: int = 0
@@ -43,16 +43,16 @@ class Request:
             raise UsageError(f"{name} must be a whole number, not {text!r}")
         return int(text)
 
-    def labels(self, count: int, own: Sequence[str] = ()) -> tuple[str, ...]:
-        """The user's labels for `count` channels, or else the source's `own`."""
-        if not self.channels and not own:
+    def labels(self, count: int, from_source: Sequence[str] = ()) -> tuple[str, ...]:
+        """The user's labels for `count` channels, or else those `from_source`."""
+        if not self.channels and not from_source:
             raise UsageError(
                 f"it does not say where its {count} electrodes are; name them in order with "
                 "--channels, and - for one that is not used"
             )
         if self.channels and len(self.channels) != count:
             raise UsageError(f"it has {count} channels, but --channels names {len(self.channels)}")
-        return self.channels or tuple(own)
+        return self.channels or tuple(from_source)
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Description:
 
 
 class Device(Protocol):
-    """Made from a `Request` and a `Tally`, which it adds to. It can be opened again and again.
+    """Made from a `Request` and a `LossCounts`, which it adds to. It can be opened again and again.
 
     `OSError` means that the device is absent, and is worth another try. `EOFError` ends it.
     """

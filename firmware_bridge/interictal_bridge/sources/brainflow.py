@@ -9,7 +9,7 @@ from typing import Any
 from interictal.errors import RecordingError, UsageError, one_line
 from interictal.extras import require
 from interictal.recording.units import microvolts_per
-from interictal_bridge.sources.base import READ_S, Description, Piece, Request, Tally
+from interictal_bridge.sources.base import READ_S, Description, LossCounts, Piece, Request
 from interictal_bridge.sources.continuity import Continuity
 from interictal_bridge.sources.cyton import DAISY_WARNING
 
@@ -23,9 +23,9 @@ _WARNINGS = {
 
 
 class BrainFlow:
-    def __init__(self, request: Request, tally: Tally) -> None:
+    def __init__(self, request: Request, losses: LossCounts) -> None:
         self._library = library = require("brainflow.board_shim", "bridge", "BrainFlow")
-        self._request, self._tally = request, tally
+        self._request, self._losses = request, losses
         self._board: Any = None
         self._id, self._parameters = self._board_id(request.address), library.BrainFlowInputParams()
         request.allow(*vars(self._parameters))
@@ -61,7 +61,7 @@ class BrainFlow:
                 self._board.config_board("old_timestamps")  # so that the file's gaps show
             self._board.start_stream()
         sfreq = float(layout["sampling_rate"])
-        self._continuity = Continuity(sfreq, self._tally, _KNOWN.get(master, 0))
+        self._continuity = Continuity(sfreq, self._losses, _KNOWN.get(master, 0))
         return Description(sfreq, labels, _WARNINGS.get(master, ()))
 
     def read(self) -> list[Piece]:

@@ -9,8 +9,8 @@ from itertools import groupby
 import numpy as np
 
 from interictal.errors import RecordingError, one_line
-from interictal.stream.sources import Status
-from interictal_bridge.sources.base import Description, Device, Piece, Tally
+from interictal.stream.sources import DeviceStatus
+from interictal_bridge.sources.base import Description, Device, LossCounts, Piece
 
 SILENCE_S = 5.0  # without a sample, after which a device counts as unplugged
 RETRY_S = 1.0
@@ -19,8 +19,8 @@ RETRY_S = 1.0
 class Connection:
     """A device that is absent at first is an error. One that goes away later is retried."""
 
-    def __init__(self, device: Device, tally: Tally) -> None:
-        self._device, self._tally = device, tally
+    def __init__(self, device: Device, losses: LossCounts) -> None:
+        self._device, self._losses = device, losses
         self._closed, self._in_use = threading.Event(), threading.Lock()
         try:
             self.description = self._open()
@@ -33,8 +33,8 @@ class Connection:
         with self._in_use:
             self._device.close()
 
-    def pieces(self) -> Iterator[Piece | Status]:
-        told, heard_s, away = Tally(), time.monotonic(), False
+    def pieces(self) -> Iterator[Piece | DeviceStatus]:
+        told, heard_s, away = LossCounts(), time.monotonic(), False
         yield self._status("connected")
         while not self._closed.is_set():
             try:
@@ -54,12 +54,12 @@ class Connection:
                     yield round(began_s - heard_s, 3)
                 heard_s, away = time.monotonic(), False
             yield from joined(arrived)
-            if told != self._tally:
-                told = replace(self._tally)
+            if told != self._losses:
+                told = replace(self._losses)
                 yield self._status("damaged")
 
-    def _status(self, state: str, reason: str | None = None) -> Status:
-        return Status(state, reason, asdict(self._tally))
+    def _status(self, state: str, reason: str | None = None) -> DeviceStatus:
+        return DeviceStatus(state, reason, asdict(self._losses))
 
     def _open(self) -> Description:
         self._waited_s = 0.0
@@ -85,10 +85,10 @@ class Connection:
         while not self._closed.wait(RETRY_S):
             try:
                 with self._in_use:
-                    found = self.description if self._closed.is_set() else self._open()
+                    description = self.description if self._closed.is_set() else self._open()
             except OSError:
                 continue
-            if found != self.description:
+            if description != self.description:
                 raise RecordingError("it came back with other channels or another rate")
             return
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from interictal.recording.source import Floats
-from interictal_bridge.sources.base import BURST_S, Piece, Tally
+from interictal.recording.arrays import Floats
+from interictal_bridge.sources.base import BURST_S, LossCounts, Piece
 
 _STEADY_S = 2.0  # stamps that are this long on the beat come from a sample clock
 
@@ -11,8 +11,8 @@ _STEADY_S = 2.0  # stamps that are this long on the beat come from a sample cloc
 class Continuity:
     """Time comes from the count of samples. `step` is that of an 8-bit counter, if there is one."""
 
-    def __init__(self, sfreq: float, tally: Tally, step: int = 0) -> None:
-        self._sfreq, self._tally, self._step = sfreq, tally, step
+    def __init__(self, sfreq: float, losses: LossCounts, step: int = 0) -> None:
+        self._sfreq, self._losses, self._step = sfreq, losses, step
         self._last: tuple[float, float] | None = None
         self._on_the_beat = 0
 
@@ -24,8 +24,8 @@ class Continuity:
             if lost != 0:
                 pieces += [uv[:, start:at], max(lost or 0, 0) / self._sfreq]
                 start = at + (lost == -1)
-                self._tally.lost_samples += max(lost or 0, 0)
-                self._tally.repeated_packets += lost == -1
+                self._losses.lost_samples += max(lost or 0, 0)
+                self._losses.repeated_packets += lost == -1
             if lost != -1:
                 self._last = now
         return [piece for piece in [*pieces, uv[:, start:]] if np.size(piece)]

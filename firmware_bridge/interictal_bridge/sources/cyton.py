@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from interictal_bridge.sources.base import BURST_S, OPEN_S, Description, Piece, Request, Tally
+from interictal_bridge.sources.base import BURST_S, OPEN_S, Description, LossCounts, Piece, Request
 from interictal_bridge.sources.serial_port import Port, integers
 
 UV_PER_STEP = 4.5e6 / 24 / (2**23 - 1)  # at the gain that a reset leaves
@@ -23,8 +23,8 @@ _SIZE, _HEADER, _PACKETS_PER_S = 33, 0xA0, 250
 class CytonDecoder:
     """From bytes, in any chunks and with any damage, to samples and gaps."""
 
-    def __init__(self, daisy: bool, tally: Tally) -> None:
-        self._daisy, self._tally = daisy, tally
+    def __init__(self, daisy: bool, losses: LossCounts) -> None:
+        self._daisy, self._losses = daisy, losses
         self._pending, self._locked = b"", False
         self._last: int | None = None  # the counter of the last packet that was believed
         self._half: bytes | None = None  # channels 1 to 8, waiting for the Daisy's
@@ -44,14 +44,14 @@ class CytonDecoder:
                 self._locked, at = True, at + _SIZE
                 pieces += self._take(packets[0])
             elif self._locked and packets[0] == packets[1]:
-                self._tally.repeated_packets += 1
+                self._losses.repeated_packets += 1
                 self._broken, at = True, at + _SIZE
             else:
                 whole = _follow(packets[:1]) and _follow(packets[1:2])
-                self._tally.corrupt_packets += self._locked and not whole
+                self._losses.corrupt_packets += self._locked and not whole
                 self._broken |= self._locked
-                found = buffer.find(_HEADER, at + 1)
-                self._locked, at = False, found if found >= 0 else len(buffer)
+                next_header = buffer.find(_HEADER, at + 1)
+                self._locked, at = False, next_header if next_header >= 0 else len(buffer)
         self._pending = buffer[at:]
         return pieces
 
@@ -60,7 +60,7 @@ class CytonDecoder:
         step = 1 if self._last is None else (counter - self._last) % 256
         laps = max(round((self._silence_s * _PACKETS_PER_S - step) / 256), 0)
         if not laps and not self._silence_s and (step == 0 or step > 256 - 16):
-            self._tally.repeated_packets += 1
+            self._losses.repeated_packets += 1
             self._broken = True
             return []
         missed = (step - 1) % 256 + 256 * max(laps - (step == 0), 0)
@@ -75,7 +75,7 @@ class CytonDecoder:
             values = (half or b"") + values
         lost = self._missed // (1 + self._daisy) if self._started else 0
         gap = self._started and (lost or self._broken)
-        self._tally.lost_samples += lost
+        self._losses.lost_samples += lost
         self._missed, self._broken, self._started = 0, False, True
         uv = integers(values, 3, ">")[:, np.newaxis] * np.float64(UV_PER_STEP)
         return [lost * (1 + self._daisy) / _PACKETS_PER_S, uv] if gap else [uv]
@@ -89,9 +89,9 @@ def _follow(packets: list[bytes]) -> bool:
 
 
 class Cyton:
-    def __init__(self, request: Request, tally: Tally) -> None:
+    def __init__(self, request: Request, losses: LossCounts) -> None:
         request.allow()
-        self._request, self._tally = request, tally
+        self._request, self._losses = request, losses
         self._port = Port(request.address, 115_200)
 
     def open(self) -> Description:
@@ -106,9 +106,11 @@ class Cyton:
             heard = heard[-4096:] + self._port.read()
         daisy = b"Daisy" in greeting
         labels = self._request.labels(16 if daisy else 8)
-        self._decoder, self._silence_s = CytonDecoder(daisy, self._tally), 0.0
+        self._decoder, self._silence_s = CytonDecoder(daisy, self._losses), 0.0
         self._port.write(b"b")
-        return Description(_PACKETS_PER_S / (1 + daisy), labels, (DAISY_WARNING,) * daisy)
+        if daisy:
+            return Description(_PACKETS_PER_S / 2, labels, (DAISY_WARNING,))
+        return Description(float(_PACKETS_PER_S), labels)
 
     def read(self) -> list[Piece]:
         began_s = time.monotonic()

@@ -12,7 +12,7 @@ from interictal.errors import InterictalError, RecordingError, UsageError, liste
 from interictal.extras import require
 from interictal.recording.electrodes import parse_label
 from interictal.recording.units import microvolts_per
-from interictal_bridge.sources.base import OPEN_S, READ_S, Description, Piece, Request, Tally
+from interictal_bridge.sources.base import OPEN_S, READ_S, Description, LossCounts, Piece, Request
 from interictal_bridge.sources.continuity import Continuity
 
 _EXPONENTS = {"0": "V", "-3": "mV", "-6": "uV", "-9": "nV"}  # as MNE-LSL writes units
@@ -30,9 +30,9 @@ level = -3
 
 
 class Lsl:
-    def __init__(self, request: Request, tally: Tally) -> None:
+    def __init__(self, request: Request, losses: LossCounts) -> None:
         request.allow()
-        self._request, self._tally = request, tally
+        self._request, self._losses = request, losses
         self._inlet: Any = None
         if (named := os.environ.get("LSLAPICFG")) and not Path(named).is_file():
             # liblsl would pass over it, and search the whole site.
@@ -50,9 +50,9 @@ class Lsl:
             info = self._inlet.info(OPEN_S)  # only the inlet has the labels
             if info.nominal_srate() <= 0 or info.channel_format() == self._library.cf_string:
                 raise RecordingError("it is not a stream of numbers at a regular rate")
-            own, units = (_each_channel(info, key) for key in ("label", "unit"))
-            named = any(map(parse_label, own))
-            labels = self._request.labels(info.channel_count(), own if named else ())
+            stream_labels, units = (_each_channel(info, key) for key in ("label", "unit"))
+            named = any(map(parse_label, stream_labels))
+            labels = self._request.labels(info.channel_count(), stream_labels if named else ())
             # By label, since some outlets call their counters and clocks EEG.
             self._rows = [row for row, label in enumerate(labels) if parse_label(label)]
             if not self._rows:
@@ -60,7 +60,7 @@ class Lsl:
             scales = [self._scale(labels[row], units[row]) for row in self._rows]
             self._scales = np.array(scales)[:, None]
             self._inlet.open_stream(OPEN_S)
-        self._continuity = Continuity(info.nominal_srate(), self._tally)
+        self._continuity = Continuity(info.nominal_srate(), self._losses)
         return Description(info.nominal_srate(), tuple(labels[row] for row in self._rows))
 
     def read(self) -> list[Piece]:
@@ -75,12 +75,12 @@ class Lsl:
         name, seen = self._request.address, []
         for _ in range(round(OPEN_S)):
             seen = self._library.resolve_streams(1.0)
-            if len(found := [info for info in seen if info.name() == name]) > 1:
+            if len(matches := [info for info in seen if info.name() == name]) > 1:
                 raise RecordingError(
-                    f"{len(found)} streams have that name; it may be another person's"
+                    f"{len(matches)} streams have that name; it may be another person's"
                 )
-            if found:
-                return found[0]
+            if matches:
+                return matches[0]
         raise TimeoutError(f"no stream has that name (found: {listed(i.name() for i in seen)})")
 
     def _scale(self, label: str, unit: str) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from interictal import limits
 from interictal.errors import RecordingError
-from interictal_bridge.sources.base import OPEN_S, Description, Piece, Request, Tally
+from interictal_bridge.sources.base import OPEN_S, Description, LossCounts, Piece, Request
 from interictal_bridge.sources.serial_port import Port, integers
 
 _VERSION, _DESCRIPTION, _SAMPLES = 1, 1, 2
@@ -30,9 +30,9 @@ class Layout:
 class WireDecoder:
     """From bytes, in any chunks and with any damage, to samples and gaps."""
 
-    def __init__(self, tally: Tally) -> None:
+    def __init__(self, losses: LossCounts) -> None:
         self.layout: Layout | None = None
-        self._tally, self._pending = tally, b""
+        self._losses, self._pending = losses, b""
         self._next: int | None = None
 
     def feed(self, data: bytes) -> list[Piece]:
@@ -44,7 +44,7 @@ class WireDecoder:
                 pieces += self._packet(_unstuff(frame))
             except (struct.error, ZeroDivisionError, _Corrupt):
                 # A host joins in the middle of a frame, which is nobody's fault.
-                self._tally.corrupt_packets += self.layout is not None
+                self._losses.corrupt_packets += self.layout is not None
         return pieces
 
     def _packet(self, packet: bytes) -> list[Piece]:
@@ -66,15 +66,15 @@ class WireDecoder:
 
     def _samples(self, payload: bytes, layout: Layout) -> list[Piece]:
         tag, counter = struct.unpack_from("<II", payload)
-        count, rest = divmod(len(payload) - 8, layout.value_bytes * len(layout.labels))
-        if tag != layout.tag or rest or not count:
+        count, left_over = divmod(len(payload) - 8, layout.value_bytes * len(layout.labels))
+        if tag != layout.tag or left_over or not count:
             raise _Corrupt
         ahead = 0 if self._next is None else (counter - self._next + 2**31) % 2**32 - 2**31
         if -layout.sfreq <= ahead < 0:
-            self._tally.repeated_packets += 1
+            self._losses.repeated_packets += 1
             return [0.0]
         self._next = (counter + count) % 2**32
-        self._tally.lost_samples += max(ahead, 0)  # further back, the device has restarted
+        self._losses.lost_samples += max(ahead, 0)  # further back, the device has restarted
         steps = integers(payload[8:], layout.value_bytes, "<").reshape(count, -1)
         missing = steps == -(1 << 8 * layout.value_bytes - 1)
         uv = np.where(missing, np.nan, steps * np.array(layout.uv_per_step)).T
@@ -118,21 +118,21 @@ def _layout(payload: bytes, tag: int) -> Layout:
 
 
 class Wire:
-    def __init__(self, request: Request, tally: Tally) -> None:
+    def __init__(self, request: Request, losses: LossCounts) -> None:
         request.allow("baud")
-        self._request, self._tally = request, tally
+        self._request, self._losses = request, losses
         self._port = Port(request.address, request.whole_number("baud", 921_600))
 
     def open(self) -> Description:
         self._port.open()
-        self._decoder, deadline_s = WireDecoder(self._tally), time.monotonic() + OPEN_S
+        self._decoder, deadline_s = WireDecoder(self._losses), time.monotonic() + OPEN_S
         self._early: list[Piece] = []
         while (layout := self._decoder.layout) is None:
             if time.monotonic() > deadline_s:
                 raise TimeoutError(f"no stream description in {OPEN_S:g} s; is --set baud= right?")
             self._early = self._decoder.feed(self._port.read())
-        own = layout.labels if any(layout.labels) else ()
-        return Description(layout.sfreq, self._request.labels(len(layout.labels), own))
+        device_labels = layout.labels if any(layout.labels) else ()
+        return Description(layout.sfreq, self._request.labels(len(layout.labels), device_labels))
 
     def read(self) -> list[Piece]:
         early, self._early = self._early, []

@@ -3,16 +3,16 @@
 import hashlib
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from interictal.bundle.method import Method
+from interictal.bundle.schema import build
+from interictal.bundle.settings import Settings
 from interictal.errors import BundleError, SettingsError, one_line
 from interictal.frontend.coefficients import Coefficients
-from interictal.methods import KNOWN
-from interictal.schema import build
-from interictal.settings import Settings
-from interictal.verdict import Classes
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
@@ -22,6 +22,22 @@ TABLES = "tables/"
 
 _CHECKSUM = "manifest_sha256"
 _MAX_BYTES = 16 << 20
+
+
+@dataclass(frozen=True)
+class Classes:
+    """What a classifier tells apart, and how common the first was among its training subjects."""
+
+    positive: str
+    negative: str
+    prevalence: float
+
+    def meaning(self) -> str:
+        return (
+            f"How much the EEG resembles the {self.positive} group of the training, rather than "
+            f"the {self.negative} group. It is a probability only for people like those, of whom "
+            f"{self.prevalence:.0%} were in the first."
+        )
 
 
 @dataclass(frozen=True)
@@ -61,24 +77,50 @@ def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def table_file(table: str) -> str:
+    return f"{TABLES}{table}.npy"
+
+
 def dump_manifest(manifest: Manifest) -> bytes:
     """The file's content, with each list of numbers on one line."""
     values = asdict(manifest)
     del values["sha256"]
     text = json.dumps({**values, _CHECKSUM: _checksum(values)}, indent=1, allow_nan=False)
-    text = re.sub(r"\[\n[-+\d.e,\s]+\]", lambda found: "".join(found[0].split()), text)
+    text = re.sub(r"\[\n[-+\d.e,\s]+\]", lambda numbers: "".join(numbers[0].split()), text)
     return (text + "\n").encode()
 
 
-def read_manifest(folder: Path) -> Manifest:
+def read_manifest(folder: Path, methods: Mapping[str, Method]) -> Manifest:
     """Read and check a manifest, but none of the files that it lists."""
+    values = _read_json(folder)
+    _check_format_version(values)
+    checksum = values.pop(_CHECKSUM, None)
+    if checksum != _checksum(values):
+        raise BundleError(f"{MANIFEST} is damaged or was edited: it does not match its checksum")
+    try:
+        manifest = build(Manifest, values, "manifest")
+        if manifest.method not in methods:
+            raise BundleError(f"this release has no method {manifest.method!r}; upgrade Interictal")
+        method = methods[manifest.method]
+        method_settings = build(type(method.defaults.method), manifest.settings.method, "method")
+        settings = replace(manifest.settings, method=method_settings)
+        method.check(settings)
+    except SettingsError as error:
+        raise BundleError(f"{MANIFEST} is damaged, or from a newer release: {error}") from error
+    return replace(manifest, settings=settings, sha256=checksum)
+
+
+def _read_json(folder: Path) -> Any:
     try:
         with (folder / MANIFEST).open("rb") as file:
-            values = json.loads(file.read(_MAX_BYTES))
+            return json.loads(file.read(_MAX_BYTES))
     except OSError as error:
         raise BundleError(f"{MANIFEST} cannot be read: {one_line(error)}") from error
     except (ValueError, RecursionError) as error:
         raise BundleError(f"{MANIFEST} is damaged: {one_line(error)}") from error
+
+
+def _check_format_version(values: Any) -> None:
     version = values.get("format_version") if isinstance(values, dict) else None
     if type(version) is not int or version < 1:
         raise BundleError(f"{MANIFEST} is damaged: it has no valid format_version")
@@ -87,18 +129,6 @@ def read_manifest(folder: Path) -> Manifest:
             f"its format version is {version}, newer than the {FORMAT_VERSION} that this release "
             "reads; upgrade Interictal"
         )
-    if (digest := values.pop(_CHECKSUM, None)) != _checksum(values):
-        raise BundleError(f"{MANIFEST} is damaged or was edited: it does not match its checksum")
-    try:
-        manifest = build(Manifest, values, "manifest")
-        if (method := KNOWN.get(manifest.method)) is None:
-            raise BundleError(f"this release has no method {manifest.method!r}; upgrade Interictal")
-        own = build(type(method.defaults.method), manifest.settings.method, "method")
-        settings = replace(manifest.settings, method=own)
-        method.check(settings)
-    except SettingsError as error:
-        raise BundleError(f"{MANIFEST} is damaged, or from a newer release: {error}") from error
-    return replace(manifest, settings=settings, sha256=digest)
 
 
 def _checksum(values: dict[str, Any]) -> str:

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from interictal.bundle.contents import Bundle
 from interictal.bundle.manifest import sha256
 from interictal.errors import BundleError
 from interictal.recording import Recording
-from interictal.scoring import Parts, run_head
-from interictal.usable.spans import ALL_TIME
+from interictal.recording.spans import ALL_TIME
+from interictal.usable.windows import join_windows
 
 _TOLERANCE = 1e-4
 
@@ -26,27 +27,29 @@ class Expected:
     scores: tuple[float, ...]
 
 
-def compute(scorer: Parts, uv: NDArray[Any], sfreq: float, channels: tuple[str, ...]) -> Expected:
+def compute(bundle: Bundle, uv: NDArray[Any], sfreq: float, channels: tuple[str, ...]) -> Expected:
     """Run every window of `uv` through the front end and both graphs."""
-    recording, extractor = Recording.from_array(uv, sfreq, channels), scorer.extractor
-    montage = extractor.montage(recording.wiring, recording.channels)
-    cutter = extractor.cutter(montage, recording.channels)
-    batches = list(cutter.cut(recording.read_uv, cutter.stretches(recording.runs, ALL_TIME)))
-    counts = np.concatenate([windows.counts for windows in batches])
-    live = np.ones(montage.outputs, dtype=bool)
-    features = extractor.features(counts, live)
-    scores = run_head(scorer.head, scorer.tables, features, live)["scores"]
-    digest = sha256(counts.astype("<i4").tobytes())
+    recording = Recording.from_array(uv, sfreq, channels)
+    montage = bundle.preprocessing.montage(recording.wiring, recording.channels)
+    cutter = bundle.preprocessing.cutter(montage, recording.channels)
+    windows = join_windows(cutter.cut(recording.read_uv, cutter.ranges(recording.runs, ALL_TIME)))
+    working = np.ones(montage.outputs, dtype=bool)
+    features = bundle.feature_graph.features(windows.counts, working)
+    scores = bundle.outputs(features, working)["scores"]
     return Expected(
-        sfreq, channels, digest, tuple(features.ravel().tolist()), tuple(scores.ravel().tolist())
+        sfreq=sfreq,
+        channels=channels,
+        front_end_sha256=sha256(windows.counts.astype("<i4").tobytes()),
+        features=tuple(features.ravel().tolist()),
+        scores=tuple(scores.ravel().tolist()),
     )
 
 
-def verify(scorer: Parts, uv: NDArray[Any], expected: Expected) -> None:
-    found = compute(scorer, uv, expected.sfreq, expected.channels)
-    if found.front_end_sha256 != expected.front_end_sha256:
+def verify(bundle: Bundle, uv: NDArray[Any], expected: Expected) -> None:
+    computed = compute(bundle, uv, expected.sfreq, expected.channels)
+    if computed.front_end_sha256 != expected.front_end_sha256:
         raise BundleError("the self-test failed: the front end gives other bits than at export")
     for name in ("features", "scores"):
-        ours, theirs = getattr(found, name), getattr(expected, name)
-        if len(ours) != len(theirs) or not np.allclose(ours, theirs, _TOLERANCE, _TOLERANCE):
+        here, at_export = getattr(computed, name), getattr(expected, name)
+        if len(here) != len(at_export) or not np.allclose(here, at_export, _TOLERANCE, _TOLERANCE):
             raise BundleError(f"the self-test failed: the {name} differ from those at export")

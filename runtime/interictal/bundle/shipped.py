@@ -17,12 +17,12 @@ def shipped() -> dict[str, Path]:
 
 def locate(name_or_dir: str | os.PathLike[str]) -> Path:
     """The folder of a shipped bundle's name, or of a path. A name wins; ``./NAME`` is a path."""
-    known = shipped()
-    if isinstance(name_or_dir, str) and name_or_dir in known:
-        return known[name_or_dir]
+    folders = shipped()
+    if isinstance(name_or_dir, str) and name_or_dir in folders:
+        return folders[name_or_dir]
     if not os.path.isdir(name_or_dir):  # noqa: PTH112  (False, not an error, for any bad path)
         raise UsageError(
             f"there is no model {os.fspath(name_or_dir)!r}: give a bundle's folder, "
-            f"or one of {listed(known, 20, last='or')}"
+            f"or one of {listed(folders, 20, last='or')}"
         )
     return Path(name_or_dir)

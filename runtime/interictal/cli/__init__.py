@@ -6,13 +6,13 @@ import os
 import sys
 from importlib import import_module
 
-from interictal.cli import live_commands  # noqa: F401  (adds its commands)
-from interictal.cli.commands import app
-from interictal.cli.console import complain
+from interictal.cli import commands, live_commands  # noqa: F401  (they add their commands)
+from interictal.cli.app import app
 from interictal.errors import InterictalError, UsageError, one_line
+from interictal.output.terminal.console import complain
 
 # Modules that add commands of their own to `app`. The runtime does not depend on them.
-_PLUGINS = ("interictal_training.cli", "interictal_bridge.cli")
+_PLUGINS = ("interictal_training.commands.cli", "interictal_bridge.cli")
 
 
 def main() -> None:
@@ -21,7 +21,8 @@ def main() -> None:
         os.environ.setdefault(variable, "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    if not {*sys.argv[1:2]} & {command.name for command in app.registered_commands}:
+    runtime_commands = [command.name for command in app.registered_commands]
+    if len(sys.argv) < 2 or sys.argv[1] not in runtime_commands:
         for plugin in _PLUGINS:
             import_module(plugin)
     gc.set_threshold(50_000)  # start-up makes many objects, and none of them is garbage

@@ -1,61 +1,14 @@
-"""The runtime's commands."""
+"""The commands that look at whole recordings and at the models."""
 
-from functools import partial
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from interictal import __version__
-from interictal.cli.console import complain, progress, show, show_json
+from interictal.cli.app import Channels, Json, Report, Sfreq, Unit, app, read_options
 from interictal.errors import InterictalError
-
-if TYPE_CHECKING:
-    from interictal.readers import ReadOptions
-
-app = typer.Typer(
-    help="Measure what a reader cannot see in a scalp EEG. For research; not a diagnosis.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-
-
-Json = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
-Sfreq = Annotated[float | None, typer.Option(metavar="HZ", help="Sampling rate of a text file.")]
-Unit = Annotated[
-    str | None, typer.Option(metavar="uV|mV|V", help="Unit, where the file gives none.")
-]
-Channels = Annotated[
-    str | None, typer.Option(metavar="Fp1,Fp2,...", help="Labels, where the file names none.")
-]
-Report = Annotated[
-    Path | None, typer.Option(metavar="OUT.html", help="Also write a report. Needs [clinic].")
-]
-
-
-def read_options(sfreq: float | None, unit: str | None, channels: str | None) -> "ReadOptions":
-    from interictal.readers import ReadOptions
-
-    labels = tuple(label.strip() for label in channels.split(",")) if channels else None
-    return ReadOptions(sfreq, unit, labels)
-
-
-def _version(asked: bool) -> None:
-    if asked:
-        show([f"interictal {__version__}"])
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    pass
+from interictal.output.terminal.console import busy, complain, progress, show, show_json
 
 
 @app.command("score")
@@ -81,31 +34,36 @@ def score(
     channels: Channels = None,
 ) -> None:
     """Score recordings against a healthy reference."""
-    from interictal import batch
-    from interictal.cli import score_view
+    from interictal.cli import batch
     from interictal.cli.destinations import check_destinations
-    from interictal.outcome import write_csv
-    from interictal.trend import in_time
+    from interictal.cli.model_set import ModelSet
+    from interictal.output.csv_table import write_csv
+    from interictal.output.file_results import FileResults
+    from interictal.output.terminal import score_view
+    from interictal.output.trend import in_time
 
     options = read_options(sfreq, unit, channels)
-    panel, paths = batch.Panel(model or []), batch.expand(files, options)
+    scorer = batch.FileScorer(ModelSet(model or []), options, segments, bool(report))
+    paths = batch.expand(files, options)
     check_destinations([csv, report], paths)
     if report:
-        from interictal.report import page
-    one = partial(panel.score, options=options, segments=segments, report=bool(report))
-    outcomes, brief = [], len(paths) > 1 or trend
-    with batch.score_all(one, paths, jobs) as coming:
-        scored = (next(coming) for _ in progress(paths, "Scoring"))
-        for outcome in in_time(list(scored)) if trend else scored:
-            outcomes.append(outcome)
-            score_view.report(outcome, as_json, brief)
+        from interictal.output.report import page
+    brief = len(paths) > 1 or trend
+    finished = []
+    with batch.score_all(scorer.score, paths, jobs) as coming:
+        scored: Iterable[FileResults] = (next(coming) for _ in progress(paths, "Scoring"))
+        if trend:
+            scored = in_time(list(scored))
+        for file in scored:
+            finished.append(file)
+            score_view.report(file, as_json, brief)
     if not as_json:
-        score_view.close(outcomes, brief)
+        score_view.close(finished, brief)
     if csv:
-        write_csv(csv, outcomes)
+        write_csv(csv, finished)
     if report:
-        page.write(report, [outcome.chapter for outcome in outcomes if outcome.chapter])
-    raise typer.Exit(0 if all(outcome.scored for outcome in outcomes) else 1)
+        page.write(report, [file.chapter for file in finished if file.chapter])
+    raise typer.Exit(0 if all(file.scored for file in finished) else 1)
 
 
 @app.command("inspect")
@@ -117,19 +75,20 @@ def inspect(
     channels: Channels = None,
 ) -> None:
     """Show a recording's channels, gaps, marks and quality."""
-    from interictal import inspection
-    from interictal.cli import inspect_view
+    from interictal.output.terminal import inspect_view
+    from interictal.usable.inspection import inspect as inspect_recording
 
     options = read_options(sfreq, unit, channels)
     try:
-        (found,) = [inspection.inspect(options.read(f), f) for f in progress([file], "Reading")]
+        with busy("Reading"):
+            inspection = inspect_recording(options.read(file), file)
     except InterictalError as error:
         raise InterictalError(f"{file}: {error}") from error
     if as_json:
-        show_json(found.to_dict())
+        show_json(inspection.to_dict())
         return
-    show(inspect_view.lines(found))
-    for warning in found.warnings:
+    show(inspect_view.lines(inspection))
+    for warning in inspection.warnings:
         complain(f"{file}: warning: {warning}")
 
 
@@ -140,7 +99,7 @@ def models(
     ] = False,
 ) -> None:
     """List the shipped models."""
-    from interictal.cli import models_view
+    from interictal.output.terminal import models_view
 
     raise typer.Exit(0 if models_view.report(verify) else 1)
 
@@ -150,21 +109,24 @@ def demo(report: Report = None) -> None:
     """Score a simulated recording that comes with Interictal."""
     from dataclasses import replace
 
-    from interictal import batch
     from interictal.bundle.shipped import FOLDER
-    from interictal.cli import score_view
+    from interictal.cli import batch
     from interictal.cli.destinations import check_destinations
+    from interictal.cli.model_set import ModelSet
+    from interictal.output.terminal import score_view
 
     name, path = "demo.edf (simulated EEG, not a person)", str(FOLDER / "demo.edf")
     check_destinations([report], [path])
     if report:
-        from interictal.report import page
-    outcome = batch.Panel([]).score(path, read_options(None, None, None), None, bool(report))
-    outcome = replace(outcome, recording=name)
-    score_view.report(outcome, as_json=False, brief=False)
-    score_view.close([outcome], brief=False)
-    if report and outcome.chapter:
-        page.write(report, [replace(outcome.chapter, title=name)])
+        from interictal.output.report import page
+    file = batch.FileScorer(
+        ModelSet([]), read_options(None, None, None), report=bool(report)
+    ).score(path)
+    file = replace(file, recording=name)
+    score_view.report(file, as_json=False, brief=False)
+    score_view.close([file], brief=False)
+    if report and file.chapter:
+        page.write(report, [replace(file.chapter, title=name)])
         complain(f"Wrote {report}")
     complain("Next: interictal score YOUR_RECORDING.edf")
-    raise typer.Exit(0 if outcome.scored else 1)
+    raise typer.Exit(0 if file.scored else 1)

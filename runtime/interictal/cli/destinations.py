@@ -24,7 +24,13 @@ def _check_destination(path: Path, inputs: Sequence[str]) -> None:
         is_recording(path) or any(Path(name).exists() and path.samefile(name) for name in inputs)
     ):
         raise UsageError(f"that would overwrite the recording {path}")
-    target = path.resolve()
-    needed = [path] * path.exists() + [target.parent] * (path.is_file() or not path.exists())
-    if not all(os.access(one, os.W_OK) for one in needed):
+    if not _writable(path):
         raise InterictalError(f"cannot write {path}: it or its folder is read-only")
+
+
+def _writable(path: Path) -> bool:
+    """A file is replaced by a new one in its folder. A pipe or a device is written to."""
+    folder_is_writable = os.access(path.resolve().parent, os.W_OK)
+    if not path.exists():
+        return folder_is_writable
+    return os.access(path, os.W_OK) and (folder_is_writable or not path.is_file())

@@ -5,16 +5,17 @@ import signal
 import sys
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from interictal.cli.commands import Channels, Json, Report, Sfreq, Unit, app, read_options
-from interictal.cli.console import columns, complain, paragraphs, progress, show, show_json
+from interictal.cli.app import Channels, Json, Report, Sfreq, Unit, app, read_options
 from interictal.errors import BundleError, InterictalError, UsageError
-
-if TYPE_CHECKING:
-    from interictal.detection.detector import Detection
+from interictal.output.terminal.console import (
+    busy,
+    complain,
+    show_json,
+)
 
 
 @app.command("detect")
@@ -32,19 +33,21 @@ def detect(
 ) -> None:
     """Look for temporal-lobe seizures in a recording."""
     from interictal.cli.destinations import check_destinations
-    from interictal.detection.szcore import write_szcore
-    from interictal.model import follow, load_model
+    from interictal.methods import find_method
+    from interictal.model import detect_with_trace, load_model
+    from interictal.output.szcore import write_szcore
+    from interictal.output.terminal import detection_view
 
     options, detector = read_options(sfreq, unit, channels), load_model(model)
     check_destinations([tsv, report], [file])
     if report:
-        from interictal.report import page, refusal, seizures
+        from interictal.output.report import page, refusal, seizures
     recording = None
     try:
         recording = options.read(file)
-        for whole in progress([recording], "Detecting"):
-            course = follow(detector, whole) if report else None  # it keeps every window's output
-            found = course.detection if course else detector.detect(whole)
+        with busy("Detecting"):
+            trace = detect_with_trace(detector, recording) if report else None
+            detection = trace.detection if trace else detector.detect(recording)
     except (UsageError, BundleError):
         raise
     except InterictalError as error:
@@ -56,30 +59,13 @@ def detect(
             page.write(report, [refusal.refusal_chapter(file, recording, [str(error)])])
         raise InterictalError(f"{file}: {error}") from error
     if as_json:
-        show_json({"schema": 1, "recording": file, "status": "ok", **found.to_dict()})
+        show_json({"schema": 1, "recording": file, "status": "ok", **detection.to_dict()})
     else:
-        show([file, "", found.model, *_describe(found, detector.method)])
-        for warning in found.warnings:
-            complain(f"{file}: warning: {warning}")
+        detection_view.report(file, detection, find_method(detector.method).meaning)
     if tsv:
-        write_szcore(tsv, found, recording)
-    if report and course:
-        page.write(report, [seizures.seizure_chapter(file, recording, course)])
-
-
-def _describe(found: "Detection", method: str) -> list[str]:
-    from interictal.methods import find_method
-    from interictal.wording import NO_DIAGNOSIS, alarm_rows, not_judged
-
-    items = [
-        ("Alarms", str(len(found.events) or "none")),
-        ("Evaluated", f"{found.seconds_evaluated:g} s"),
-        ("Not judged", not_judged(found)),
-        ("Meaning", find_method(method).meaning),
-        ("Trained on", found.trained_on),
-    ]
-    table = ["", *columns(alarm_rows(found), "  ")] if found.events else []
-    return [*paragraphs(items), *table, "", NO_DIAGNOSIS]
+        write_szcore(tsv, detection, recording)
+    if report and trace:
+        page.write(report, [seizures.seizure_chapter(file, recording, trace)])
 
 
 @app.command("stream")
@@ -111,18 +97,18 @@ def stream(
     channels: Channels = None,
 ) -> None:
     """Score samples as they arrive, and print JSON Lines."""
-    from interictal.batch import Panel
-    from interictal.live import Session
+    from interictal.cli.model_set import ModelSet
     from interictal.recording.electrodes import Wiring
+    from interictal.stream.session import LiveSession
     from interictal.stream.sources import open_source
 
-    options, panel = read_options(sfreq, unit, channels), Panel(model or [], detectors=True)
+    options, models = read_options(sfreq, unit, channels), ModelSet(model or [], detectors=True)
     if wrong := [text for text in settings or () if "=" not in text]:
         raise UsageError(f"--set takes KEY=VALUE, not {wrong[0]!r}")
     pairs = dict(text.split("=", 1) for text in settings or ())
     try:
         with closing(open_source(source, options, pairs, form, realtime)) as live:
-            session = Session(live, panel.models_for(Wiring(live.channels).electrodes))
+            session = LiveSession(live, models.models_for(Wiring(live.channels).electrodes))
             for reason in (*session.skipped, *(f"warning: {text}" for text in live.warnings)):
                 complain(f"{source}: {reason}")
             for number in (signal.SIGINT, signal.SIGTERM):

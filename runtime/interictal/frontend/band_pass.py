@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from interictal.frontend.coefficients import Coefficients
 from interictal.frontend.fixed_point import FULL_SCALE
-from interictal.recording.source import Floats
+from interictal.recording.arrays import Floats
 
 # A convolution by FFT of n < 2**20 points errs by less than 2**-44 of the product of the norms
 # (Percival 2003). This leaves a margin for other radices.
@@ -28,25 +28,31 @@ class BandPass:
         """The input range of `count` outputs from `first`."""
         return first - len(self._taps) // 2, first + count + len(self._taps) // 2
 
-    def apply(self, x: Floats) -> Floats:
-        """Filter `x`, shaped ``(channels, samples)``, which holds the range that `needs` names."""
-        length, taps = x.shape[1], self._taps
-        unit = 1 << ((length - 1).bit_length() - 4)
-        size = next(n * unit for n in (9, 10, 12, 15, 16) if n * unit >= length)
+    def apply(self, counts: Floats) -> Floats:
+        """Filter ``(channels, samples)``, which must hold the range that `needs` names."""
+        length, taps = counts.shape[1], self._taps
+        size = _quick_fft_size(length)
         if size not in self._spectra:
             self._spectra[size] = np.fft.rfft(taps, size)
-        padded = np.zeros((len(x), size))  # NumPy transforms rows together only if it need not pad
-        padded[:, :length] = x
+        padded = np.zeros(
+            (len(counts), size)
+        )  # NumPy transforms rows together only if it need not pad
+        padded[:, :length] = counts
         spectrum = np.fft.rfft(padded)
         spectrum *= self._spectra[size]
         sums = np.fft.irfft(spectrum, size)[:, len(taps) - 1 : length]
         rounded = np.rint(sums)
 
-        error = self._error * np.sqrt(np.einsum("ij,ij->i", x, x))
+        error = self._error * np.sqrt(np.einsum("ij,ij->i", counts, counts))
         sums -= rounded
         doubtful = np.flatnonzero(np.abs(sums, out=sums) >= 0.5 - error[:, None])
         for channel, sample in zip(*np.divmod(doubtful, sums.shape[1]), strict=True):
-            rounded[channel, sample] = np.floor(
-                x[channel, sample : sample + len(taps)] @ taps + 0.5
-            )
+            exact_sum = counts[channel, sample : sample + len(taps)] @ taps
+            rounded[channel, sample] = np.floor(exact_sum + 0.5)
         return np.clip(rounded, -FULL_SCALE, FULL_SCALE, out=rounded)
+
+
+def _quick_fft_size(length: int) -> int:
+    """A size of `length` or a little more that has only small prime factors."""
+    sixteenth = 1 << ((length - 1).bit_length() - 4)  # of the next power of two
+    return next(n * sixteenth for n in (9, 10, 12, 15, 16) if n * sixteenth >= length)

@@ -1,5 +1,6 @@
 """The front end's integer coefficients, and their design. A bundle stores them frozen."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -7,8 +8,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from interictal.errors import check
 from interictal.frontend.fixed_point import MAX_WEIGHT_SUM, check_weights
-from interictal.schema import check
 
 Integers = NDArray[np.int64]
 
@@ -54,7 +55,8 @@ class Coefficients:
     def resampler_reach(self, ratio: Fraction) -> int:
         """Input samples needed on each side of an output. `ratio` is output over input rate."""
         wider = max(ratio.numerator, ratio.denominator)
-        return -(-(len(self.kernel) - 1) * wider // (self.kernel_steps * ratio.numerator))
+        crossings = Fraction(len(self.kernel) - 1, self.kernel_steps)
+        return math.ceil(crossings * wider / ratio.numerator)
 
     def resampler_taps(self, ratio: Fraction, phases: Integers) -> Integers:
         """``(phases, 2 * reach)`` taps, for outputs ``phase / ratio.numerator`` past an input.
@@ -98,5 +100,9 @@ def design(
     window = np.kaiser(2 * entries + 1, _KAISER_BETA)[entries:]
     kernel = np.rint(np.sinc(np.arange(entries + 1) / _SINC_STEPS) * window * 2**_SHIFT)
     return Coefficients(
-        tuple(rounded.tolist()), shift, tuple(kernel.astype(int).tolist()), _SINC_STEPS, _SHIFT
+        filter=tuple(rounded.tolist()),
+        filter_shift=shift,
+        kernel=tuple(kernel.astype(int).tolist()),
+        kernel_steps=_SINC_STEPS,
+        kernel_shift=_SHIFT,
     )

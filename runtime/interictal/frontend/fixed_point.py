@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from interictal.errors import SettingsError
-from interictal.recording.source import Floats
+from interictal.recording.arrays import Floats
 
 COUNTS_PER_UV = 256
 FULL_SCALE = 2**29 - 1  # about 2.1 V

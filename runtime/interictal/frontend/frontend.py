@@ -9,10 +9,10 @@ import numpy as np
 from interictal.frontend.band_pass import BandPass
 from interictal.frontend.coefficients import Coefficients
 from interictal.frontend.fixed_point import FULL_SCALE, calibrate
-from interictal.frontend.montage import Flags, Montage
+from interictal.frontend.montage import Montage
 from interictal.frontend.resampler import Resampler
 from interictal.recording import Channel, Run
-from interictal.recording.source import Floats
+from interictal.recording.arrays import Flags, Floats
 
 # Microvolts of some channels that share a rate, from one stored sample to another.
 ReadMicrovolts = Callable[[Sequence[int], int, int], Floats]
@@ -54,18 +54,21 @@ class FrontEnd:
         self.montage, self.sfreq = montage, sfreq
         self._band_pass = _band_pass(coefficients)
         rates = [channels[source].sfreq for source in montage.sources]
-        self._groups = {
-            rate: (
-                [row for row, other in enumerate(rates) if other == rate],
-                _resampler(coefficients, rate, sfreq),
-            )
-            for rate in dict.fromkeys(rates)
+        self._rows_by_rate: dict[float, list[int]] = {}
+        for row, rate in enumerate(rates):
+            self._rows_by_rate.setdefault(rate, []).append(row)
+        self._resamplers = {
+            rate: _resampler(coefficients, rate, sfreq) for rate in self._rows_by_rate
         }
         self.inputs_per_s = sum(rates)
 
     def length(self, run: Run) -> int:
         """How many output samples a run has."""
-        return min(int(run.samples(rate)[1] * r.ratio) for rate, (_, r) in self._groups.items())
+        lengths = []
+        for rate, resampler in self._resamplers.items():
+            _, samples = run.samples(rate)
+            lengths.append(int(samples * resampler.ratio))
+        return min(lengths)
 
     def needs(self, resampler: Resampler, first: int, count: int) -> tuple[int, int]:
         """The input samples that `count` outputs from `first` depend on."""
@@ -74,12 +77,13 @@ class FrontEnd:
 
     def resampler(self, sfreq: float) -> Resampler:
         """The resampler of the sources that have this rate."""
-        return self._groups[sfreq][1]
+        return self._resamplers[sfreq]
 
     def fetch(self, read: ReadMicrovolts, run: Run, first: int, count: int) -> list[RawBlock]:
         """Read and calibrate the input for `count` outputs from `first`."""
         blocks = []
-        for rate, (rows, resampler) in self._groups.items():
+        for rate, rows in self._rows_by_rate.items():
+            resampler = self._resamplers[rate]
             start, stop = self.needs(resampler, first, count)
             offset, length = run.samples(rate)
             sources = [self.montage.sources[row] for row in rows]
@@ -96,14 +100,13 @@ class FrontEnd:
     def filter(self, blocks: list[RawBlock], first: int, count: int) -> Floats:
         """``(signals, count)`` counts from what `fetch` returned."""
         start, stop = self._band_pass.needs(first, count)
-        signals, *other_rates = (
-            block.resampler.apply(
-                self.montage.derive(block.counts, block.rows), start, stop - start
-            )
-            for block in blocks
-        )
-        if other_rates:
-            signals = np.clip(signals + sum(other_rates), -FULL_SCALE, FULL_SCALE)
+        by_rate = []
+        for block in blocks:
+            derived = self.montage.derive(block.counts, block.rows)
+            by_rate.append(block.resampler.apply(derived, start, stop - start))
+        signals = by_rate[0]
+        if len(by_rate) > 1:
+            signals = np.clip(np.sum(by_rate, axis=0), -FULL_SCALE, FULL_SCALE)
         return self._band_pass.apply(signals)
 
     def read(self, read: ReadMicrovolts, run: Run, first: int, count: int) -> Floats:

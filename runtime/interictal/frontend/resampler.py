@@ -3,13 +3,14 @@
 An output sample depends only on the input samples around it, never on where a chunk began.
 """
 
+import math
 from fractions import Fraction
 
 import numpy as np
 
 from interictal.frontend.coefficients import Coefficients, Integers
 from interictal.frontend.fixed_point import round_and_saturate
-from interictal.recording.source import Floats
+from interictal.recording.arrays import Floats
 
 _BLOCK = 64
 _MAX_MATRIX_CELLS = 1 << 21
@@ -24,7 +25,7 @@ class Resampler:
         self._up, self._down = self.ratio.numerator, self.ratio.denominator
         self._reach = coefficients.resampler_reach(self.ratio)
         # The taps repeat after `up` outputs, so one matrix serves all unless the rate is odd.
-        periods = -(-_BLOCK // 2 // self._up)
+        periods = math.ceil(_BLOCK // 2 / self._up)
         self._step, block = periods * self._down, periods * self._up
         fits = (self._step + 2 * self._reach) * block <= _MAX_MATRIX_CELLS
         self._matrix = self._matrix_for(0, block) if fits and self.ratio != 1 else None
@@ -79,9 +80,9 @@ def _slide(x: Floats, lead: int, matrix: Floats, step: int, count: int) -> Float
     makes the work a few large products, without copying the overlapping windows.
     """
     channels, block = len(x), matrix.shape[1]
-    slabs = -(-len(matrix) // step)
-    rows_each = -(-count // block) + slabs - 1
-    rows = channels * rows_each
+    slabs = math.ceil(len(matrix) / step)
+    rows_per_channel = math.ceil(count / block) + slabs - 1
+    rows = channels * rows_per_channel
     padded = np.zeros((rows + slabs - 1, step))
     padded[:rows].reshape(channels, -1)[:, lead : lead + x.shape[1]] = x
     sums = padded[:rows, : len(matrix)] @ matrix[:step]

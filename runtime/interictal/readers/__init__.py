@@ -7,8 +7,8 @@ from pathlib import Path
 
 from interictal.errors import InterictalError, RecordingError, one_line
 from interictal.readers.bids import with_sidecars
-from interictal.readers.edf import read_edf
-from interictal.readers.edf_header import looks_like_edf
+from interictal.readers.edf.header import looks_like_edf
+from interictal.readers.edf.reader import read_edf
 from interictal.readers.vendor import main_file, read_vendor
 from interictal.recording import Recording
 from interictal.recording.recording import check_labels, check_sfreq
@@ -57,19 +57,19 @@ class ReadOptions:
 
 def find_recordings(folder: Path, channels: Sequence[str] | None = None) -> list[Path]:
     """The recordings in and below a folder, in order. Tables and notes are passed over."""
-    found = []
+    recordings = []
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not name.startswith(".")]
         paths = (Path(parent, name) for name in names if not name.startswith("."))
-        found += [path for path in paths if is_recording(path, channels)]
-    return sorted(found)
+        recordings += [path for path in paths if is_recording(path, channels)]
+    return sorted(recordings)
 
 
 def is_recording(path: Path, channels: Sequence[str] | None = None) -> bool:
     """Whether a file is a recording, by its ending or, for text, by its column names."""
     if not path.name.lower().removesuffix(".gz").endswith(_TEXT_ENDINGS):
         return path.suffix.lower() in _EDF_ENDINGS or main_file(path) == path
-    from interictal.readers.text_layout import find_layout
+    from interictal.readers.text.layout import find_layout
 
     for labels in (None, channels):
         try:
@@ -101,7 +101,7 @@ def _read(
     elif looks_like_edf(start) and path.suffix.lower() not in _TEXT_ENDINGS:
         recording = read_edf(path, unit)
     else:
-        from interictal.readers.text import read_text  # most runs never need it
+        from interictal.readers.text.reader import read_text
 
         return read_text(path, sfreq, unit, labels)
     recording = with_sidecars(recording, path)

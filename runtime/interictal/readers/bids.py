@@ -7,17 +7,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from interictal.errors import RecordingError
+from interictal.readers.table import Row, read_table
 from interictal.recording import Annotation, Recording
-from interictal.recording.annotations import annotate, meaning
-from interictal.textfile import Row, read_table
+from interictal.recording.marks.annotations import annotate, meaning
 
 _NAME = re.compile(r"(sub-[^_]+(?:_[^_]+-[^_]+)*)_eeg\.\w+")
 
 
 def entities(path: Path) -> dict[str, str]:
     """The key-value pairs of a BIDS-EEG file's name; empty for any other file."""
-    found = _NAME.fullmatch(path.name)
-    return dict(part.split("-", 1) for part in found[1].split("_")) if found else {}
+    match = _NAME.fullmatch(path.name)
+    return dict(part.split("-", 1) for part in match[1].split("_")) if match else {}
 
 
 def with_sidecars(recording: Recording, path: Path) -> Recording:

@@ -52,13 +52,16 @@ class Wiring:
     """
 
     def __init__(self, labels: Sequence[str], avoid: Collection[int] = ()) -> None:
-        self.links = [None] * len(labels) if _numbered(labels) else list(map(parse_label, labels))
+        counts_sockets = _numbered(labels)
+        # For each channel, its electrode and what that is measured against; None if it is not EEG.
+        self.links = [None if counts_sockets else parse_label(label) for label in labels]
         self._avoid = set(avoid)
         self._edges: dict[str, list[tuple[str, int, int]]] = {}
         for index, link in enumerate(self.links):
             if link:
-                self._edges.setdefault(link[0], []).append((link[1], index, 1))
-                self._edges.setdefault(link[1], []).append((link[0], index, -1))
+                electrode, reference = link
+                self._edges.setdefault(electrode, []).append((reference, index, 1))
+                self._edges.setdefault(reference, []).append((electrode, index, -1))
         self._uses = Counter(link[1] for link in self.links if link)
         self.electrodes = tuple(node for node in self._edges if electrode_name(node))
 

@@ -14,9 +14,19 @@ def position(channel: str) -> tuple[float, float]:
     if "-" in channel:
         (x1, y1), (x2, y2) = map(position, channel.split("-"))
         return (x1 + x2) / 2, (y1 + y2) / 2
-    row, place = re.split(r"(?=z|\d)", (STAND_INS | _EARS).get(channel, channel), maxsplit=1)
+    electrode = (STAND_INS | _EARS).get(channel, channel)
+    row, place = re.split(r"(?=z|\d)", electrode, maxsplit=1)
     y = _ROWS.get(row, 0) / 4
-    steps = 0 if place == "z" else (int(place) + 1) // 2 * (-1) ** int(place)
+    steps = _steps_from_midline(place)
     if row in ("Fp", "O"):
         return 0.31 * steps, y * (0.95 if steps else 1)
-    return steps / 4 * math.sqrt(max(1 - y * y * 1.3, 0.1)), y * (1 + 0.04 * abs(steps))
+    half_width = math.sqrt(max(1 - y * y * 1.3, 0.1))
+    return steps / 4 * half_width, y * (1 + 0.04 * abs(steps))
+
+
+def _steps_from_midline(place: str) -> int:
+    """Odd numbers count to the left, and even ones to the right."""
+    if place == "z":
+        return 0
+    steps = (int(place) + 1) // 2
+    return -steps if int(place) % 2 else steps

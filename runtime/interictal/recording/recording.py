@@ -13,10 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from interictal import limits
 from interictal.errors import RecordingError, UsageError, listed
-from interictal.recording.annotations import Annotation, annotate
+from interictal.limits import check_limit
+from interictal.recording.arrays import Floats
 from interictal.recording.electrodes import Wiring
-from interictal.recording.from_mne import describe_raw, redactor_of
-from interictal.recording.source import ArraySource, Channel, Floats, Run, Source
+from interictal.recording.from_mne import describe_raw
+from interictal.recording.marks.annotations import Annotation, annotate
+from interictal.recording.source import ArraySource, Channel, Run, Source
 from interictal.recording.units import check_unit, judge_unit, microvolts_per
 
 
@@ -73,7 +75,10 @@ class Recording:
         described = describe_channels(sfreq, channels, unit)
         array = as_samples(data, len(described))
         try:
-            marks = [annotate(float(at), float(s or 0), str(text)) for at, s, text in annotations]
+            marks = [
+                annotate(float(onset_s), float(duration_s or 0), str(text))
+                for onset_s, duration_s, text in annotations
+            ]
         except (TypeError, ValueError) as error:
             raise UsageError("each annotation must be (onset_s, duration_s, text)") from error
         run = Run(0.0, array.shape[1] / described[0].sfreq, 0.0)
@@ -82,9 +87,15 @@ class Recording:
     @classmethod
     def from_mne(cls, raw: Any) -> "Recording":
         """Wrap an ``mne.io.Raw``, loaded or not, with its annotations and bad channels."""
-        parts, started = describe_raw(raw), raw.info["meas_date"]
-        started = started.replace(tzinfo=None) if started else None
-        return cls(*parts, started=started, redact=redactor_of(raw))
+        contents = describe_raw(raw)
+        return cls(
+            source=contents.source,
+            channels=contents.channels,
+            runs=contents.runs,
+            annotations=contents.annotations,
+            started=contents.started,
+            redact=contents.redact,
+        )
 
     @property
     def duration_s(self) -> float:
@@ -165,12 +176,6 @@ class Recording:
         return [warning]
 
 
-def check_limit(value: float, limit: int, what: str) -> None:
-    """Refuse a recording that has more than `limit` of something."""
-    if value > limit:
-        raise RecordingError(f"the recording has {value:,.10g} {what}; the limit is {limit:,}")
-
-
 def check_sfreq(sfreq: float) -> float:
     """Return a rate that a caller gave, if it is one."""
     if not isinstance(sfreq, Real) or not 1 <= float(sfreq) <= limits.MAX_READ_SFREQ:
@@ -180,14 +185,11 @@ def check_sfreq(sfreq: float) -> float:
 
 def check_labels(labels: Iterable[str]) -> tuple[str, ...]:
     """Return channel labels that a caller gave, if they are a list."""
-    if isinstance(labels, str) or not isinstance(labels, Iterable) or not (names := list(labels)):
+    is_list = isinstance(labels, Iterable) and not isinstance(labels, str)
+    names = tuple(map(str, labels)) if is_list else ()
+    if not names:
         raise UsageError("channels must be a list of labels, such as ['Fp1', 'Fp2']")
-    return tuple(map(str, names))
-
-
-def describe_channels(sfreq: float, labels: Sequence[str], unit: str) -> list[Channel]:
-    """Check a caller's description of an array or a stream."""
-    return [Channel(label, check_sfreq(sfreq), check_unit(unit)) for label in check_labels(labels)]
+    return names
 
 
 def as_samples(data: ArrayLike, channels: int) -> NDArray[Any]:
@@ -199,8 +201,13 @@ def as_samples(data: ArrayLike, channels: int) -> NDArray[Any]:
     if array.dtype.kind not in "iuf":
         raise UsageError(f"data must be real numbers, not {array.dtype}")
     if array.ndim != 2 or len(array) != channels:
-        raise UsageError(
-            f"data must have shape ({channels} channels, samples), not {array.shape}"
-            + ("; transpose it" if array.shape[1:] == (channels,) else "")
-        )
+        message = f"data must have shape ({channels} channels, samples), not {array.shape}"
+        if array.shape[1:] == (channels,):
+            message += "; transpose it"
+        raise UsageError(message)
     return array
+
+
+def describe_channels(sfreq: float, labels: Sequence[str], unit: str) -> list[Channel]:
+    """Check a caller's description of an array or a stream."""
+    return [Channel(label, check_sfreq(sfreq), check_unit(unit)) for label in check_labels(labels)]

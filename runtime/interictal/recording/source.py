@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from interictal.recording.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,13 @@ class ArraySource:
 
 def runs_between(breaks: Sequence[tuple[int, float]], samples: int, sfreq: float) -> list[Run]:
     """Split `samples` at `breaks`, each the first sample after a gap and the gap in seconds."""
-    runs, start, lost_s = [], 0, 0.0
+    runs = []
+    start, lost_s = 0, 0.0
     for stop, gap_s in [*breaks, (samples, 0.0)]:
         if stop > start:
-            runs.append(Run(start / sfreq + lost_s, (stop - start) / sfreq, start / sfreq))
-        start, lost_s = stop, lost_s + gap_s
+            stored_s = start / sfreq
+            duration_s = (stop - start) / sfreq
+            runs.append(Run(onset_s=stored_s + lost_s, duration_s=duration_s, stored_s=stored_s))
+        start = stop
+        lost_s += gap_s
     return runs

@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,13 +14,13 @@ from interictal.errors import RecordingError, UsageError
 from interictal.extras import require
 from interictal.readers import ReadOptions
 from interictal.recording import Recording
-from interictal.recording.source import Floats
+from interictal.recording.arrays import Floats
 
 SampleFormat = Literal["float32", "float64", "int16", "int32", "text"]
 
 
 @dataclass(frozen=True)
-class Status:
+class DeviceStatus:
     """A change in a device's connection, with the counts of what has not become samples."""
 
     state: str
@@ -35,7 +35,7 @@ class LiveSource:
     sfreq: float
     channels: tuple[str, ...]
     unit: str
-    pieces: Iterator[Floats | float | Status]
+    pieces: Iterator[Floats | float | DeviceStatus]
     warnings: tuple[str, ...] = ()
     close: Callable[[], None] = lambda: None
 
@@ -68,8 +68,10 @@ def replay(recording: Recording, realtime: bool) -> LiveSource:
 
     def pieces() -> Iterator[Floats | float]:
         began, step = time.monotonic(), max(1, round(sfreq))
-        for run, gap in zip(recording.runs, [None, *recording.gaps], strict=True):
-            yield from gap[1:] if gap else ()
+        gaps_s = [duration_s for _, duration_s in recording.gaps]
+        for number, run in enumerate(recording.runs):
+            if number > 0:
+                yield gaps_s[number - 1]
             first, count = run.samples(sfreq)
             for start in range(first, first + count, step):
                 uv = recording.read_uv(eeg, start, min(start + step, first + count))
@@ -81,33 +83,41 @@ def replay(recording: Recording, realtime: bool) -> LiveSource:
     return LiveSource(sfreq, tuple(recording.channels[i].label for i in eeg), "uV", pieces())
 
 
-def from_descriptor(descriptor: int, channels: int, form: SampleFormat) -> Iterator[Floats | float]:
-    """Little-endian frames of one value a channel, or lines of text, as soon as they arrive."""
-    pending, lines = b"", 0
-    while data := os.read(descriptor, 1 << 16):
-        pending += data
-        if form == "text":
-            *whole, pending = pending.split(b"\n")
-            rows = [
-                _row(line, lines + i, channels) for i, line in enumerate(whole, 1) if line.strip()
-            ]
-            lines += len(whole)
-            if len(pending) > limits.MAX_LINE_CHARACTERS:
-                raise RecordingError(f"line {lines + 1} has no end; is --format right?")
-            yield np.reshape(rows, (-1, channels)).T
-        else:
-            kind = np.dtype(form).newbyteorder("<")
-            size = len(pending) - len(pending) % (channels * kind.itemsize)
-            with np.errstate(invalid="ignore"):
-                frames = np.frombuffer(pending[:size], kind).reshape(-1, channels).astype(float)
-            pending = pending[size:]
-            yield frames.T
-    if form == "text" and pending.strip():
-        yield np.transpose([_row(pending, lines + 1, channels)])
-    elif form != "text" and pending:
+def from_descriptor(descriptor: int, channels: int, form: SampleFormat) -> Iterator[Floats]:
+    """``(channels, samples)`` from a pipe, as soon as they arrive."""
+    chunks = iter(lambda: os.read(descriptor, 1 << 16), b"")
+    if form == "text":
+        return _from_lines(chunks, channels)
+    return _from_frames(chunks, channels, np.dtype(form).newbyteorder("<"))
+
+
+def _from_frames(chunks: Iterator[bytes], channels: int, kind: np.dtype[Any]) -> Iterator[Floats]:
+    pending = b""
+    for chunk in chunks:
+        pending += chunk
+        whole_bytes = len(pending) - len(pending) % (channels * kind.itemsize)
+        with np.errstate(invalid="ignore"):
+            frames = np.frombuffer(pending[:whole_bytes], kind).reshape(-1, channels).astype(float)
+        pending = pending[whole_bytes:]
+        yield frames.T
+    if pending:
         raise RecordingError(
             f"it ended {len(pending)} bytes into a frame; are --channels and --format right?"
         )
+
+
+def _from_lines(chunks: Iterator[bytes], channels: int) -> Iterator[Floats]:
+    pending, lines_read = b"", 0
+    for chunk in chunks:
+        *lines, pending = (pending + chunk).split(b"\n")
+        numbered = enumerate(lines, start=lines_read + 1)
+        rows = [_row(line, number, channels) for number, line in numbered if line.strip()]
+        lines_read += len(lines)
+        if len(pending) > limits.MAX_LINE_CHARACTERS:
+            raise RecordingError(f"line {lines_read + 1} has no end; is --format right?")
+        yield np.reshape(rows, (-1, channels)).T
+    if pending.strip():
+        yield np.transpose([_row(pending, lines_read + 1, channels)])
 
 
 def _row(line: bytes, number: int, channels: int) -> list[float]:

@@ -6,38 +6,43 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from interictal.background.methods import BACKGROUND_METHODS
+from interictal.bundle.contents import Bundle
 from interictal.errors import RefusalError, UsageError
 from interictal.recording import Run
+from interictal.recording.arrays import Floats
 from interictal.recording.electrodes import Wiring
 from interictal.recording.recording import as_samples, describe_channels
-from interictal.recording.source import Floats
 from interictal.recording.units import microvolts_per
-from interictal.scoring import Parts, Scorer
-from interictal.stream.events import Event, LiveDetector, RollingScore
-from interictal.usable.windows import Stretch
+from interictal.stream.events import Event
+from interictal.stream.live_detector import LiveDetector
+from interictal.stream.rolling_score import RollingScore
+from interictal.usable.windows import WindowRange
 
 
 class Stream:
     """Made by `Model.stream`. Its memory does not grow."""
 
     def __init__(
-        self, parts: Parts, sfreq: float, channels: Sequence[str], unit: str, rolling_s: float
+        self, bundle: Bundle, sfreq: float, channels: Sequence[str], unit: str, rolling_s: float
     ) -> None:
-        self._parts, settings = parts, parts.extractor.settings
         described = describe_channels(sfreq, channels, unit)
-        window_s = settings.signal.window_s
-        if not settings.segments.min_windows * window_s <= rolling_s <= 3600:
-            shortest_s = settings.segments.min_windows * window_s
+        preprocessing = bundle.preprocessing
+        window_s = preprocessing.signal.window_s
+        shortest_s = preprocessing.segments.min_windows * window_s
+        if not shortest_s <= rolling_s <= 3600:
             raise UsageError(f"rolling_s must be {shortest_s:g} to 3600, not {rolling_s!r}")
-        try:
-            if settings.cleaning.ica != "off" or settings.cleaning.wake_only:
+        with bundle.naming_refusals():
+            if preprocessing.cleaning.needs_whole_file:
                 raise RefusalError("was trained with ICA or sleep staging, which need a whole file")
-            montage = parts.extractor.montage(Wiring([c.label for c in described]), described)
-        except RefusalError as error:
-            raise RefusalError(f"{parts.name} {error}") from None
-        self._cutter = parts.extractor.cutter(montage, described)
-        self._sfreq, self._channels = described[0].sfreq, len(described)
-        self._uv_per_unit, self._windows = microvolts_per(unit) or 1.0, int(rolling_s / window_s)
+            wiring = Wiring([channel.label for channel in described])
+            montage = preprocessing.montage(wiring, described)
+        self._bundle = bundle
+        self._cutter = preprocessing.cutter(montage, described)
+        self._sfreq = described[0].sfreq
+        self._channels = len(described)
+        self._uv_per_unit = microvolts_per(unit) or 1.0
+        self._rolling_windows = int(rolling_s / window_s)
         self._finished = False
         self._begin_run(0.0)
 
@@ -73,39 +78,50 @@ class Stream:
 
     def _begin_run(self, onset_s: float) -> None:
         self._onset_s = onset_s
-        self._held: list[Floats] = []
-        self._first_held = self._received = self._next_output = 0
+        self._held: list[Floats] = []  # the input that later windows still need
+        self._first_held = 0
+        self._received = 0
+        self._next_output = 0
         self._model: RollingScore | LiveDetector
-        if isinstance(self._parts, Scorer):
-            self._model = RollingScore(self._parts, self._sfreq, self._windows)
+        if self._bundle.manifest.method in BACKGROUND_METHODS:
+            self._model = RollingScore(self._bundle, self._sfreq, self._rolling_windows)
         else:
-            self._model = LiveDetector(self._parts)
+            self._model = LiveDetector(self._bundle)
+
+    def _advance(self, ending: bool) -> list[Event]:
+        """Hand the model every window that has become complete."""
+        events, run = [], self._run()
+        if count := self._complete_windows(run, ending):
+            self._held = [np.hstack(self._held)]
+            complete = WindowRange(run, self._next_output, count)
+            for windows in self._cutter.cut(self._read, [complete]):
+                events += self._model.push(windows)
+            self._next_output += count * self._cutter.signal.window
+            self._forget_used_input()
+        if ending:
+            events += self._model.close(run.end_s)
+        return events
+
+    def _complete_windows(self, run: Run, ending: bool) -> int:
+        window = self._cutter.signal.window
+        count = (self._cutter.front_end.length(run) - self._next_output) // window
+        if not ending:  # at the end of a run, the filters repeat the last sample instead
+            while count and self._input_needed(count * window)[1] > self._received:
+                count -= 1
+        return count
+
+    def _forget_used_input(self) -> None:
+        first_needed = max(self._input_needed(1)[0], 0)
+        self._held = [self._held[0][:, first_needed - self._first_held :].copy()]
+        self._first_held = first_needed
+
+    def _input_needed(self, outputs: int) -> tuple[int, int]:
+        """The range of input samples that the next `outputs` samples depend on."""
+        front_end = self._cutter.front_end
+        return front_end.needs(front_end.resampler(self._sfreq), self._next_output, outputs)
 
     def _run(self) -> Run:
         return Run(self._onset_s, self._received / self._sfreq, 0.0)
-
-    def _advance(self, ending: bool) -> list[Event]:
-        front_end, window, run = self._cutter.front_end, self._cutter.signal.window, self._run()
-        resampler, first = front_end.resampler(self._sfreq), self._next_output
-        count = (front_end.length(run) - first) // window
-        while (
-            count
-            and not ending
-            and front_end.needs(resampler, first, count * window)[1] > self._received
-        ):
-            count -= 1
-        events = []
-        if count:
-            self._held = [np.hstack(self._held)]
-            for windows in self._cutter.cut(self._read, [Stretch(run, first, count)]):
-                events += self._model.push(windows)
-            self._next_output += count * window
-            keep = max(front_end.needs(resampler, self._next_output, 1)[0], 0)
-            self._held, self._first_held = (
-                [self._held[0][:, keep - self._first_held :].copy()],
-                keep,
-            )
-        return events + self._model.close(run.end_s) if ending else events
 
     def _read(self, channels: Sequence[int], start: int, stop: int) -> Floats:
         return self._held[0][list(channels), start - self._first_held : stop - self._first_held]

@@ -10,13 +10,14 @@ from hypothesis import strategies as st
 import interictal
 import oracles
 from interictal import Recording
+from interictal.background.measurement import measure
 from interictal.errors import SettingsError
 from interictal.frontend.band_pass import BandPass
 from interictal.frontend.coefficients import design
 from interictal.frontend.fixed_point import COUNTS_PER_UV, FULL_SCALE
 from interictal.frontend.frontend import FrontEnd
 from interictal.frontend.montage import from_paths
-from interictal_training.simulate import simulate
+from interictal_training.simulation.eeg import simulate
 
 COEFFICIENTS = design(128, (1.0, 45.0))
 RATES = st.one_of(
@@ -108,7 +109,7 @@ def test_sums_of_exactly_a_half_round_up():
 )
 def test_features_are_within_a_thousandth_of_scipy(model, sfreq):
     eeg = simulate(3, 31, sfreq, model.electrodes)
-    features = model._scorer.extractor.measure(eeg.recording()).features
+    features = measured(model, eeg.recording()).features
     expected = oracles.alpha_fractions(eeg.uv, eeg.electrodes, sfreq)
     assert len(features) == 3
     np.testing.assert_allclose(np.exp(features), expected, rtol=1e-3)
@@ -120,7 +121,7 @@ def test_features_of_real_eeg_are_within_a_thousandth_of_scipy(model, data):
         recording = interictal.read(path)
         sfreq, names = recording.channels[0].sfreq, map(recording.wiring.electrode, range(19))
         uv, names = recording.read_uv(range(19), 0, round(recording.duration_s * sfreq)), [*names]
-        measurement = model._scorer.extractor.measure(recording)
+        measurement = measured(model, recording)
         used = (measurement.onsets_s / 10).astype(int)
         for reach_s, found in errors.items():
             expected = oracles.alpha_fractions(uv, names, sfreq, reach_s)[used]
@@ -140,3 +141,7 @@ def test_coefficients_that_could_overflow_are_rejected():
     doubled = tuple(2 * tap for tap in COEFFICIENTS.filter)
     with pytest.raises(SettingsError, match="could overflow"):
         replace(COEFFICIENTS, filter=doubled)
+
+
+def measured(model, recording):
+    return measure(recording, model._bundle.preprocessing, model._bundle.feature_graph)

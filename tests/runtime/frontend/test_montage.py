@@ -5,12 +5,15 @@ import pytest
 
 from interictal import Recording
 from interictal.frontend.coefficients import design
-from interictal.frontend.montage import resolve
+from interictal.frontend.montage import derive_montage
+from interictal.frontend.settings import SignalSettings
 from interictal.recording.electrodes import Wiring
-from interictal.settings import QualitySettings, SignalSettings
-from interictal.usable.quality import Fault
-from interictal.usable.spans import ALL_TIME
-from interictal.usable.windows import Cutter
+from interictal.recording.spans import ALL_TIME
+from interictal.usable.quality.faults import Fault
+from interictal.usable.settings import QualitySettings
+from interictal.usable.windows import WindowCutter
+
+pytestmark = pytest.mark.quick
 
 CHAINS = ["Fp1 F7 T7 P7 O1", "Fp1 F3 C3 P3 O1", "Fp2 F8 T8 P8 O2", "Fp2 F4 C4 P4 O2", "Fz Cz Pz"]
 BANANA = [pair for chain in map(str.split, CHAINS) for pair in pairwise(chain)]
@@ -88,8 +91,8 @@ def test_a_pair_across_two_references_needs_the_channel_that_links_them(eeg):
     uv, labels, ears = two_ears(eeg)
     across = SignalSettings(channels=("O1-O2",))
     with pytest.raises(ValueError, match="no shared reference"):
-        resolve(Wiring(labels), across)
-    montage = resolve(Wiring([*labels, "A1-A2"]), across)
+        derive_montage(Wiring(labels), across)
+    montage = derive_montage(Wiring([*labels, "A1-A2"]), across)
     derived = montage.weights @ np.vstack([uv, ears[0] - ears[1]])[list(montage.sources)]
     np.testing.assert_allclose(derived, bipolar(eeg, [("O1", "O2")])[0], atol=1e-9)
 
@@ -103,11 +106,11 @@ def test_a_repeated_label_uses_the_first_and_says_so(score_with, eeg, clean):
 def averaged(uv, electrodes):
     signal = SignalSettings(channels=electrodes, reference=electrodes)
     recording = Recording.from_array(uv, 200, electrodes)
-    montage = resolve(recording.wiring, signal)
-    cutter = Cutter(
+    montage = derive_montage(recording.wiring, signal)
+    cutter = WindowCutter(
         signal, QualitySettings(), design(128, (1.0, 45.0)), montage, recording.channels
     )
-    batches = list(cutter.cut(recording.read_uv, cutter.stretches(recording.runs, ALL_TIME)))
+    batches = list(cutter.cut(recording.read_uv, cutter.ranges(recording.runs, ALL_TIME)))
     return np.concatenate([b.counts for b in batches]), np.concatenate([b.faults for b in batches])
 
 

@@ -12,7 +12,7 @@ from scipy.signal import resample_poly
 import interictal
 from edf_files import CLOSED, edf_bytes, signal, signals_of, tal
 from interictal import InterictalError
-from interictal.inspection import inspect
+from interictal.usable.inspection import inspect
 
 
 @pytest.fixture
@@ -112,6 +112,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.quick
 def test_each_ordinary_form_gives_the_clean_result(read, model, eeg, clean, form):
     make, warning = FORMS[form]
     result = model.score(read(make(eeg)))

@@ -8,6 +8,8 @@ import pytest
 import interictal
 from interictal import InterictalError, Recording
 
+pytestmark = pytest.mark.quick
+
 
 @pytest.fixture
 def raw(eeg):

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import interictal
 from interictal import InterictalError
-from interictal.inspection import inspect
-from interictal.readers import text as text_reader
+from interictal.readers.text import reader as text_reader
+from interictal.usable.inspection import inspect
 
 
 def table(eeg, delimiter=",", before=None, header=True, form="{:.4f}"):
@@ -70,7 +70,10 @@ FORMS = {
     "spaces": (lambda eeg: table(eeg, "  "), KNOWN),
     "semicolons, decimal commas": (lambda eeg: table(eeg, ";").replace(".", ","), KNOWN),
     "spaces, decimal commas": (lambda eeg: table(eeg, " ").replace(".", ","), KNOWN),
-    "quoted decimal commas": (lambda eeg: table(eeg, form='"{:.4f}"').replace(".", ","), KNOWN),
+    "quoted decimal commas": (
+        lambda eeg: table(eeg, form='"{:.4f}"').replace(".", ","),
+        KNOWN,
+    ),
     "exponents": (lambda eeg: table(eeg, form="{:.7E}"), KNOWN),
     "gzip": (lambda eeg: gzip.compress(table(eeg).encode(), 1), KNOWN),
     "BOM and CRLF": (lambda eeg: table(eeg).replace("\n", "\r\n").encode("utf-8-sig"), KNOWN),
@@ -153,12 +156,24 @@ def spoil(eeg, line, text):
         (table, {}, "pass --sfreq"),
         (lambda eeg: table(eeg, before={"time": N}), {}, "pass --sfreq"),
         (table, {**KNOWN, "channels": ["O1"]}, "names 1 channels, but the file has 19"),
-        (lambda eeg: spoil(eeg, 5000, "1," * 18 + "1..2"), KNOWN, "line 5000 has '1..2' under Pz"),
+        (
+            lambda eeg: spoil(eeg, 5000, "1," * 18 + "1..2"),
+            KNOWN,
+            "line 5000 has '1..2' under Pz",
+        ),
         (lambda eeg: spoil(eeg, 5000, "1,2"), KNOWN, "line 5000 has too few"),
         (lambda eeg: spoil(eeg, 5000, "1," * 20), KNOWN, "line 5000 has 21 cells"),
-        (lambda eeg: table(eeg).replace(".", ","), KNOWN, "both the delimiter and the decimal"),
+        (
+            lambda eeg: table(eeg).replace(".", ","),
+            KNOWN,
+            "both the delimiter and the decimal",
+        ),
         (lambda eeg: "O1;O2\n" + "4,123;987\n" * 50, KNOWN, "decimals or thousands"),
-        (lambda eeg: gzip.compress(table(eeg).encode())[:90_000], KNOWN, "gzip data are damaged"),
+        (
+            lambda eeg: gzip.compress(table(eeg).encode())[:90_000],
+            KNOWN,
+            "gzip data are damaged",
+        ),
         (lambda eeg: "Dear colleague,\nsee you at 10, or 11.\n", KNOWN, "not an EEG file"),
         (lambda eeg: np.random.default_rng(0).bytes(5000), KNOWN, "not an EEG file"),
         (lambda eeg: "1," * 100_000, KNOWN, "one row a line"),

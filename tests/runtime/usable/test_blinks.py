@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 from interictal import Recording
-from interictal.usable.blinks import blink_rate, find_peaks
-from interictal_training.simulate import Person, simulate
+from interictal.usable.eyes.blinks import blink_rate, find_peaks
+from interictal_training.simulation.eeg import Person, simulate
+
+pytestmark = pytest.mark.quick
 
 
 @pytest.mark.parametrize(("per_min", "duration_s"), [(10, 180), (25, 180), (20, 700)])

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from interictal.usable.outliers import Outliers
-from interictal.usable.quality import Fault
+from interictal.usable.quality.faults import Fault
+from interictal.usable.quality.outliers import Outliers
 
 
 def joint_probability(epochs):

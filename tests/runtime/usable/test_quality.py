@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from interictal import Recording
-from interictal.inspection import inspect
+from interictal.usable.inspection import inspect
+
+pytestmark = pytest.mark.quick
 
 O1, WINDOW_3 = 14, slice(6000, 8000)
 TIMES = np.arange(2000) / 200

@@ -7,29 +7,11 @@ from hypothesis import strategies as st
 from scipy.signal import find_peaks
 
 from interictal import Recording
-from interictal.recording.annotations import meaning
-from interictal.usable.entropy import sample_entropy
-from interictal.usable.eyes import count_peaks
-from interictal.usable.spans import union, without
-from interictal_training.simulate import Person, simulate
+from interictal.usable.eyes.entropy import sample_entropy
+from interictal.usable.eyes.ranking import count_peaks
+from interictal_training.simulation.eeg import Person, simulate
 
-MEANINGS = {
-    "eyes closed": "Eyes Closed|EC|yeux fermés|Augen zu|eyes_closed|EyesClosed|eyesclosed"
-    "|EYES CLOSE|Comment/EC|restEC|ojos cerrados|close eyes|Augen geschlossen|EC start",
-    "eyes open": "Eyes Open|EO|yeux ouverts|Augen auf|Augen geöffnet|open eyes",
-    "photic": "Photic 10 Hz|PHOTO 3Hz|IPS|Fotostimulation|photic stimulation, eyes closed",
-    "hyperventilation": "HV|HVT START|Hyperventilation 1:00|HPN",
-    "seizure": "sz|Seizure onset|sz_foc_ia|crise|Anfall",
-    "bad": "BAD_muscle|bad|Artifact|BAD_ACQ_SKIP",
-    None: "ECG|T0|interictal spike|no seizure|eyes not closed|recording|EEG|badge|EC50 dose",
-}
-
-
-@pytest.mark.parametrize("kind", MEANINGS)
-def test_what_annotations_mean(kind):
-    assert {text: meaning(text)[0] for text in MEANINGS[kind].split("|")} == dict.fromkeys(
-        MEANINGS[kind].split("|"), kind
-    )
+pytestmark = pytest.mark.quick
 
 
 @pytest.mark.parametrize(
@@ -107,16 +89,3 @@ def test_sample_entropy_equals_a_plain_loop(seed, n, grain):
 def test_counted_peaks_are_scipys_prominent_ones(seed, height):
     x = np.random.default_rng(seed).normal(size=80).cumsum()
     assert count_peaks(x.tolist(), height) == len(find_peaks(x, prominence=height)[0])
-
-
-SPANS = st.lists(st.tuples(st.integers(0, 30), st.integers(0, 30)))
-
-
-@given(SPANS, SPANS)
-def test_span_arithmetic_equals_set_arithmetic(spans, holes):
-    def seconds(some):
-        return [t for start, stop in some for t in range(start, stop)]
-
-    assert seconds(without(union(spans), union(holes))) == sorted(
-        {*seconds(spans)} - {*seconds(holes)}
-    )

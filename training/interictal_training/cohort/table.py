@@ -10,12 +10,12 @@ from pathlib import Path
 from interictal.errors import InterictalError, listed
 from interictal.readers import ReadOptions, find_recordings
 from interictal.readers.bids import entities
-from interictal.textfile import column_name, read_table
+from interictal.readers.table import column_name, read_table
 from interictal_training.config import CohortConfig
 
 
 @dataclass(frozen=True)
-class Entry:
+class CohortEntry:
     """One recording. `subject` and `columns` are in lower case; a missing value is empty."""
 
     path: Path
@@ -34,16 +34,16 @@ def plain(value: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", value).casefold().split())
 
 
-def read_cohort(path: Path, config: CohortConfig, needs_group: bool = True) -> list[Entry]:
+def read_cohort(path: Path, config: CohortConfig, needs_group: bool = True) -> list[CohortEntry]:
     group_column = column_name(config.group_column)
     healthy = set(map(plain, config.healthy))
     if not os.path.exists(path):  # noqa: PTH110  (False, not an error, for any bad path)
         raise InterictalError(f"{path}: no such file or folder")
     if (path / "cohort.tsv").is_file() and not (path / "participants.tsv").is_file():
         path /= "cohort.tsv"
-    required = [group_column] * needs_group
+    required = [group_column] if needs_group else []
     rows = _bids_rows(path, required) if path.is_dir() else _table_rows(path, required)
-    entries: list[Entry] = []
+    entries: list[CohortEntry] = []
     groups: dict[str, str] = {}
     for where, recording, cells in rows:
         columns = {name: plain(value) for name, value in cells.items()}
@@ -59,7 +59,16 @@ def read_cohort(path: Path, config: CohortConfig, needs_group: bool = True) -> l
             for key in ("events", "baseline")
         )
         entries.append(
-            Entry(recording, subject, group, group in healthy, columns, options, events, baseline)
+            CohortEntry(
+                path=recording,
+                subject=subject,
+                group=group,
+                healthy=group in healthy,
+                columns=columns,
+                options=options,
+                events=events,
+                baseline=baseline,
+            )
         )
     if not entries:
         raise InterictalError(f"{path}: the cohort lists no recordings")
@@ -96,9 +105,9 @@ def _bids_rows(folder: Path, required: list[str]) -> Rows:
             if names := entities(recording):
                 if plain(names["sub"]) not in people:
                     raise InterictalError(f"{table} does not list sub-{names['sub']}")
-                own = {"session": names.get("ses", ""), "task": names.get("task", "")}
+                from_name = {"session": names.get("ses", ""), "task": names.get("task", "")}
                 for cells in people[plain(names["sub"])]:
-                    yield str(table), recording, {**own, **cells, "subject": names["sub"]}
+                    yield str(table), recording, {**from_name, **cells, "subject": names["sub"]}
 
 
 def _read_options(cells: dict[str, str], where: str) -> ReadOptions:

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from onnx.utils import Extractor
 from spox import Var
 
+from interictal.bundle.settings import Settings
 from interictal.frontend.fixed_point import COUNTS_PER_UV
-from interictal.settings import Settings, SignalSettings
+from interictal.frontend.settings import SignalSettings
 
 T = TypeVar("T")
 
@@ -62,8 +63,8 @@ def serialise(inputs: dict[str, Var], outputs: dict[str, Var]) -> bytes:
 def inlined(graph: bytes, outputs: Sequence[str], inputs: Mapping[str, Var]) -> list[Var]:
     """Some outputs of another graph, as a part of this one."""
     whole = onnx.shape_inference.infer_shapes(onnx.load_from_string(graph))
-    found = spox.inline(Extractor(whole).extract_model(list(inputs), list(outputs)))(**inputs)
-    return [found[name] for name in outputs]
+    by_name = spox.inline(Extractor(whole).extract_model(list(inputs), list(outputs)))(**inputs)
+    return [by_name[name] for name in outputs]
 
 
 def microvolts(signal: SignalSettings) -> tuple[Var, Var]:

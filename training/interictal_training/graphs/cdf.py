@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from spox import Var
 
-from interictal.recording.source import Floats
+from interictal.recording.arrays import Floats
 from interictal_training.graphs.building import floats, integers, op, reshape
 
 KNOTS = 256  # a power of two, for the binary search

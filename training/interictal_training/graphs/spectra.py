@@ -5,11 +5,13 @@ So the transform is split as Cooley and Tukey split it, into two small matrix pr
 weights the graph looks up in a single period of the cosine and sine.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 from spox import Var
 
-from interictal.recording.source import Floats
+from interictal.recording.arrays import Floats
 from interictal_training.graphs.building import floats, integers, op, reshape, sum_over
 
 
@@ -23,7 +25,7 @@ def tapered_power(x: Var, tapers: Floats, nfft: int, bins: NDArray[np.int64]) ->
     # Sample n is `row * width + column`, and bin k is `residue + radix * multiple`.
     width = max(d for d in range(1, int(np.sqrt(nfft)) + 1) if nfft % d == 0)
     radix = nfft // width
-    rows = -(-samples // width)
+    rows = math.ceil(samples / width)
     if padding := rows * width - samples:
         x = op.pad(x, integers([0, 0, 0, padding]))
     by_sample = reshape(op.transpose(x), rows * width, 1, -1)

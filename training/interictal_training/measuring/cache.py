@@ -18,15 +18,15 @@ import numpy as np
 
 import interictal
 from interictal import atomic
+from interictal.background.measurement import Measurement
 from interictal.errors import InterictalError
 from interictal.frontend.frontend import CHUNK_SAMPLES
-from interictal.measurement import Measurement
 from interictal.recording import Recording
-from interictal_training.cohort import Entry
-from interictal_training.cohort.sample import Sample
+from interictal_training.cohort import CohortEntry
+from interictal_training.measuring.measured import MeasuredRecording
 
 _MEASUREMENTS = ("measurement", "detected", "opened")
-_ARRAYS = ("features", "onsets_s", "live", "faults", "examined_s")
+_ARRAYS = ("features", "onsets_s", "working", "faults", "examined_s")
 
 
 def default_folder() -> Path:
@@ -51,7 +51,7 @@ def path_of(folder: Path, recording: Recording, recipe: bytes) -> Path:
     return folder / key[:2] / f"{key[2:]}.features"
 
 
-def load(path: Path, entry: Entry) -> Sample | None:
+def load(path: Path, entry: CohortEntry) -> MeasuredRecording | None:
     """None if the entry is absent or damaged."""
     try:
         content = path.read_bytes()
@@ -62,22 +62,27 @@ def load(path: Path, entry: Entry) -> Sample | None:
     with np.load(io.BytesIO(content[32:]), allow_pickle=False) as arrays:
         values = json.loads(arrays["values"].item())
         for name in values.keys() & _MEASUREMENTS:
-            own = {part: arrays[f"{name}.{part}"] for part in _ARRAYS} | values[name]
-            values[name] = Measurement(**own | {"warnings": tuple(own["warnings"])})
-        return Sample(entry, sketch=arrays["sketch"], **values)
+            fields = {part: arrays[f"{name}.{part}"] for part in _ARRAYS} | values[name]
+            fields["warnings"] = tuple(fields["warnings"])
+            values[name] = Measurement(**fields)
+        return MeasuredRecording(entry, sketch=arrays["sketch"], **values)
 
 
-def store(path: Path, sample: Sample) -> None:
+def store(path: Path, measured: MeasuredRecording) -> None:
     """A cache that cannot be written costs time, and is no reason to stop."""
     values: dict[str, Any] = {
-        "duration_s": sample.duration_s,
-        "blinks_per_min": sample.blinks_per_min,
+        "duration_s": measured.duration_s,
+        "blinks_per_min": measured.blinks_per_min,
     }
-    arrays: dict[str, Any] = {"sketch": sample.sketch}
+    arrays: dict[str, Any] = {"sketch": measured.sketch}
     for name in _MEASUREMENTS:
-        if own := getattr(sample, name):
-            values[name] = {"origin": own.origin, "warnings": own.warnings, "notes": own.notes}
-            arrays |= {f"{name}.{part}": getattr(own, part) for part in _ARRAYS}
+        if measurement := getattr(measured, name):
+            values[name] = {
+                "origin": measurement.origin,
+                "warnings": measurement.warnings,
+                "details": measurement.details,
+            }
+            arrays |= {f"{name}.{part}": getattr(measurement, part) for part in _ARRAYS}
     content = io.BytesIO()
     np.savez(content, values=json.dumps(values), **arrays)
     with suppress(OSError, InterictalError):
@@ -90,5 +95,4 @@ def _code() -> bytes:
     """A digest of the source that measures, so that no change to it can leave stale entries."""
     here = Path(__file__).parent
     sources = [*Path(interictal.__file__).parent.rglob("*.py"), *here.glob("*.py")]
-    sources.append(here.parent / "cohort" / "sketch.py")
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).digest()

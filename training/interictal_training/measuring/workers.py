@@ -10,9 +10,9 @@ import joblib
 
 from interictal.errors import InterictalError, one_line
 from interictal.extras import require
-from interictal_training.cohort import Entry
-from interictal_training.cohort.sample import Sample
-from interictal_training.measuring.job import Job
+from interictal_training.cohort import CohortEntry
+from interictal_training.measuring.job import MeasuringJob
+from interictal_training.measuring.measured import MeasuredRecording
 
 _FEWEST_FOR_PROCESSES = 16  # starting them takes about as long as measuring so many
 
@@ -24,9 +24,11 @@ class Workers:
     jobs: int | None = 1
     cache: Path | None = None
     scheduler: str | None = None
-    progress: Callable[[Sequence[Entry]], Iterable[Entry]] = iter
+    progress: Callable[[Sequence[CohortEntry]], Iterable[CohortEntry]] = iter
 
-    def run(self, job: Job, entries: Sequence[Entry]) -> Iterator[tuple[Entry, Sample | str]]:
+    def run(
+        self, job: MeasuringJob, entries: Sequence[CohortEntry]
+    ) -> Iterator[tuple[CohortEntry, MeasuredRecording | str]]:
         """Each entry with its result, in order."""
         shown = self.progress(entries)
         results = (
@@ -34,7 +36,9 @@ class Workers:
         )
         return zip(shown, results, strict=True)
 
-    def _here(self, job: Job, entries: Sequence[Entry]) -> Iterator[Sample | str]:
+    def _here(
+        self, job: MeasuringJob, entries: Sequence[CohortEntry]
+    ) -> Iterator[MeasuredRecording | str]:
         jobs = self.jobs or (-1 if len(entries) >= _FEWEST_FOR_PROCESSES else 1)
         try:
             with joblib.parallel_config("loky", inner_max_num_threads=1), warnings.catch_warnings():
@@ -50,7 +54,9 @@ class Workers:
             ) from error
 
 
-def _on_dask(job: Job, entries: Sequence[Entry], address: str) -> Iterator[Sample | str]:
+def _on_dask(
+    job: MeasuringJob, entries: Sequence[CohortEntry], address: str
+) -> Iterator[MeasuredRecording | str]:
     """The scheduler gives a dead worker's recordings to the others."""
     distributed = require("distributed", "cluster", "--scheduler")
     try:

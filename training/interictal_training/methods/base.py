@@ -1,119 +1,12 @@
-"""What training asks of a method."""
+"""What a background method gives to training: a trainer, with its paper's own analyses."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol
+from typing import Protocol
 
-import numpy as np
-
-from interictal.errors import InterictalError
-from interictal.graph import Arrays, Graph
-from interictal.measurement import Measurement
-from interictal.recording.source import Floats
-from interictal.scoring import run_head
-from interictal.settings import Settings
+from interictal_training.fitting.trainer import Fitted, Trainer
 from interictal_training.study.page import Section
-from interictal_training.study.subjects import Study, finite_mean
-
-FEWEST_PEOPLE = 3
-
-Layouts = Mapping[str, dict[str, dict[str, Any]]]  # by name, the settings that each changes
+from interictal_training.study.subjects import Study
 
 
-@dataclass(frozen=True)
-class Unit:
-    """A subject's recordings in one class of the target."""
-
-    subject: str
-    positive: bool
-    measurements: list[Measurement]
-
-
-@dataclass(frozen=True)
-class Population:
-    """Recordings for whatever needs no labels. A method may keep what it made of them in `fits`."""
-
-    everyone: Sequence[Measurement]
-    healthy: Sequence[Measurement]
-    fits: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class TrainingSet:
-    """All that a fit may see. `in_fold` is true inside cross-validation."""
-
-    healthy: dict[str, list[Measurement]]
-    labelled: Sequence[Unit]
-    population: Population
-    in_fold: bool
-
-    def healthy_counts(self) -> dict[str, Any]:
-        """For a bundle's provenance."""
-        each = [len(m.features) for own in self.healthy.values() for m in own]
-        return {"people": len(self.healthy), "recordings": len(each), "windows": sum(each)}
-
-    def check_healthy(self) -> None:
-        if len(self.healthy) < FEWEST_PEOPLE:
-            raise InterictalError(
-                f"a reference needs usable eyes-closed EEG from {FEWEST_PEOPLE} or more healthy "
-                f"people, and there is that of {len(self.healthy)}"
-            )
-
-
-class Fitted(Protocol):
-    """A fitted method. `findings` are sentences on what the fit found."""
-
-    findings: tuple[str, ...]
-    cutoffs: tuple[float, float] | None  # of the categories, if its first score is a probability
-
-    def scores(self, subject: str, measurement: Measurement) -> Floats:
-        """Each variant's score, from a fit that has not seen `subject` where that matters."""
-
-    def withholds(self, measurement: Measurement) -> bool:
-        """Whether it would give no probability, because the recording is unlike its training."""
-
-    def export(self) -> tuple[bytes, Arrays]:
-        """The head graph, from `features`, `live` and the tables to `scores`; and the tables."""
-
-    def disagreement(self, measurement: Measurement, outputs: Arrays) -> float:
-        """How far the exported head's `outputs` are from the fitted estimator's own answer."""
-
-
-class Trainer(Protocol):
-    name: str
-    paper: str
-    limits: tuple[str, ...]  # for the model card
-    patients_score: Literal["low", "high", "either"] = "high"
-    layouts: Layouts  # for caps that lack the paper's electrodes, most complete first
-    needs_healthy: bool = False  # to be fitted at all; its percentiles always need them
-    healthy_only: bool = False  # its whole fit is a healthy reference, which `calibrate` repeats
-    uses_population: bool = False
-    folds: int = 5
-    repeats: int = 3  # of cross-validation, by default
-    searched: tuple[str, ...] = ()  # variants that `Fitted.scores` cannot keep free of the labels
-
-    def feature_graph(self, settings: Settings) -> bytes:
-        """From `windows`, int32 counts ``(windows, channels, samples)``, to `features`."""
-
-    def fit(self, settings: Settings, data: TrainingSet) -> Fitted: ...
-
+class TrainerWithStudy(Trainer, Protocol):
     def study(self, study: Study, fitted: Fitted) -> list[Section]:
         """The paper's own analyses, beyond those that every method gets."""
-
-
-def mean_scores(fitted: Fitted, subject: str, measurements: Sequence[Measurement]) -> Floats:
-    """Each variant's mean over a subject's recordings; NaN if none gives one."""
-    each = [fitted.scores(subject, measurement) for measurement in measurements]
-    with np.errstate(invalid="ignore"):
-        return np.nansum(each, axis=0, dtype=float) / np.isfinite(each).sum(axis=0)
-
-
-def mean_by_channel(
-    head: Graph, tables: Arrays, measurements: Sequence[Measurement], output: str
-) -> Floats:
-    """The mean over recordings of an output that ends in channels, with NaN at dead ones."""
-    each = [
-        np.where(m.live, run_head(head, tables, m.features, m.live)[output].astype(float), np.nan)
-        for m in measurements
-    ]
-    return finite_mean(np.array(each))

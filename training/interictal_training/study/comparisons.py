@@ -9,10 +9,11 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
+from interictal_training.fitting.averaging import finite_mean
 from interictal_training.study import figures, statistics
 from interictal_training.study.page import Picture, Section, Table
 from interictal_training.study.statistics import Row
-from interictal_training.study.subjects import Groups, Study, finite_mean, number, pooled
+from interictal_training.study.subjects import Groups, Study, number, pooled
 
 _ALPHA = 0.05
 _PICTURED = 15  # measures, or pairs of groups; the tables have all
@@ -106,17 +107,18 @@ def covariate_section(study: Study, linear: Sequence[str], logarithmic: Sequence
             known = np.isfinite(scores[:, index])
             a, b = x[known], scores[known, index]
             if len(a) > 3 and np.ptp(a) > 0 and np.ptp(b) > 0:
-                found = statistics.correlations(a, b) | statistics.regression(a, b)
-                rows.append({"covariate": name, "measure": measure, **found})
-                plots += [(name, measure, a, b, found)] * (index < _PICTURED)
+                fit = statistics.correlations(a, b) | statistics.regression(a, b)
+                rows.append({"covariate": name, "measure": measure, **fit})
+                if index < _PICTURED:
+                    plots.append((name, measure, a, b, fit))
     if not plots:
         section.parts.append("No covariate varies over four or more subjects.")
         return section
     figure, axes = figures.panels(len(plots), 3, (3.6, 2.9))
-    for panel, (name, measure, a, b, found) in zip(axes, plots, strict=True):
+    for panel, (name, measure, a, b, fit) in zip(axes, plots, strict=True):
         ends = np.array([a.min(), a.max()])
         panel.plot(a, b, ".", color=figures.line(0)["color"])
-        panel.plot(ends, found["intercept"] + found["slope"] * ends, color="black")
+        panel.plot(ends, fit["intercept"] + fit["slope"] * ends, color="black")
         panel.set(xlabel=name, ylabel=measure)
     section.parts += [
         Picture("covariates", "Each measure against each covariate, over all groups.", figure),
@@ -182,7 +184,9 @@ def _predicts(study: Study, column: str) -> Row | None:
     numeric = study.is_numeric(column)
     members = study.members(study.values(study.label))
     firsts = {
-        who: (level, own[0]) for level, people in members.items() for who, own in people.items()
+        who: (level, indices[0])
+        for level, people in members.items()
+        for who, indices in people.items()
     }
     if numeric:
         subjects, means, _ = study.numbers(column)
@@ -206,16 +210,20 @@ def _predicts(study: Study, column: str) -> Row | None:
 def trend_section(study: Study, column: str) -> Section:
     """Each subject's scores in time, counted from their first recording."""
     visits: dict[str, dict[float, list[float]]] = {}
-    for sample, cell, scores in zip(study.samples, study.values(column), study.scores, strict=True):
+    for recording, cell, scores in zip(
+        study.recordings, study.values(column), study.scores, strict=True
+    ):
         time, score = _time(cell), float(finite_mean(scores)[0])
-        if math.isfinite(time + score) and sample.measurement.origin != "eyes-open":
-            visits.setdefault(sample.entry.subject, {}).setdefault(time, []).append(score)
+        if math.isfinite(time + score) and recording.measurement.origin != "eyes-open":
+            visits.setdefault(recording.entry.subject, {}).setdefault(time, []).append(score)
     section = Section("Trends in time")
     rows: list[Row] = []
     figure, (axes,) = figures.panels(1, 1, (6, 3.4))
-    for subject, own in visits.items():
-        if len(own) > 1:
-            x, y = np.array([(time - min(own), np.mean(own[time])) for time in sorted(own)]).T
+    for subject, by_time in visits.items():
+        if len(by_time) > 1:
+            x, y = np.array(
+                [(time - min(by_time), np.mean(by_time[time])) for time in sorted(by_time)]
+            ).T
             axes.plot(x, y, marker=".", linewidth=1, **figures.line(len(rows)))
             slope = float(np.polyfit(x, y, 1)[0])
             rows.append(

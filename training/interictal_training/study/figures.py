@@ -1,5 +1,6 @@
 """Drawing. Colours are Okabe and Ito's, and lines differ by dash too, so grey print works."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -10,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from sklearn.metrics import roc_auc_score, roc_curve
 
+from interictal.recording.arrays import Floats
 from interictal.recording.positions import position
-from interictal.recording.source import Floats
 
 STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # labels come from users' tables
@@ -33,7 +34,7 @@ def panels(
     count: int, columns: int, size: tuple[float, float] = (3.1, 2.7), **shared: Any
 ) -> tuple[Figure, list[Axes]]:
     columns = min(columns, count)
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     figure = Figure((size[0] * columns, size[1] * rows), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).ravel())
     for spare in axes[count:]:

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 from interictal import atomic
 from interictal.errors import InterictalError
-from interictal.outcome import defuse
+from interictal.output.csv_table import defuse
 
 PAGE = "index.html"
 _SIGNATURE = '<meta name="generator" content="interictal study">'
@@ -53,9 +53,9 @@ def check_destination(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InterictalError(f"{folder} is a file; --out must be a folder")
     page = (folder / PAGE).read_text("utf-8", "replace") if (folder / PAGE).is_file() else ""
-    own = {PAGE, *re.findall(r'<a href="([^"]+)"', page)} if _SIGNATURE in page else set()
+    study_files = {PAGE, *re.findall(r'<a href="([^"]+)"', page)} if _SIGNATURE in page else set()
     for path in folder.rglob("*"):
-        if not path.is_dir() and (name := path.relative_to(folder).as_posix()) not in own:
+        if not path.is_dir() and (name := path.relative_to(folder).as_posix()) not in study_files:
             raise InterictalError(
                 f"{folder} holds {name}, which is no part of a study; choose an empty folder"
             )

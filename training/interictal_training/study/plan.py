@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from interictal.errors import InterictalError, listed
-from interictal.textfile import column_name
-from interictal_training.cohort import Entry
+from interictal.readers.table import column_name
+from interictal_training.cohort import CohortEntry
 from interictal_training.config import Config
 from interictal_training.study.subjects import BLINKS, DURATION, FEWEST_IN_A_GROUP, number
 
@@ -32,7 +32,7 @@ class Plan:
     time: str | None
 
 
-def make_plan(config: Config, entries: Sequence[Entry]) -> Plan:
+def make_plan(config: Config, entries: Sequence[CohortEntry]) -> Plan:
     asked, has = config.study, list(entries[0].columns)
 
     def named(names: Sequence[str]) -> list[str]:
@@ -72,7 +72,7 @@ def make_plan(config: Config, entries: Sequence[Entry]) -> Plan:
     )
 
 
-def check_groups(column: str, entries: Sequence[Entry]) -> None:
+def check_groups(column: str, entries: Sequence[CohortEntry]) -> None:
     subjects: dict[str, set[str]] = {}
     for entry in entries:
         if level := entry.columns[column]:
@@ -82,7 +82,7 @@ def check_groups(column: str, entries: Sequence[Entry]) -> None:
             f"the column {column!r} has a single class or none ({listed(subjects)}), so there is "
             "nothing to compare; name another with --by"
         )
-    large = sum(len(own) >= FEWEST_IN_A_GROUP for own in subjects.values())
+    large = sum(len(members) >= FEWEST_IN_A_GROUP for members in subjects.values())
     if large < 2:
         raise InterictalError(
             f"too few subjects: {column!r} needs two groups of {FEWEST_IN_A_GROUP} or more, and "
@@ -92,6 +92,6 @@ def check_groups(column: str, entries: Sequence[Entry]) -> None:
         raise InterictalError(f"{column!r} has {large} groups, and the limit is {_MOST_GROUPS}")
 
 
-def _not_numbers(entries: Sequence[Entry], column: str) -> list[str]:
+def _not_numbers(entries: Sequence[CohortEntry], column: str) -> list[str]:
     cells = (entry.columns[column] for entry in entries)
     return [cell for cell in cells if cell and not math.isfinite(number(cell))]

@@ -11,8 +11,9 @@ from statsmodels.sandbox.stats.multicomp import simultaneous_ci
 from statsmodels.stats.multicomp import pairwise_tukeyhsd
 from statsmodels.stats.multitest import multipletests
 
-from interictal.recording.source import Floats
-from interictal_training.study.subjects import FEWEST_IN_A_GROUP, Groups, finite_mean, pooled
+from interictal.recording.arrays import Floats
+from interictal_training.fitting.averaging import finite_mean
+from interictal_training.study.subjects import FEWEST_IN_A_GROUP, Groups, pooled
 
 Row = dict[str, Any]
 
@@ -27,7 +28,7 @@ def corrected(rows: list[Row], method: str = "bonferroni") -> list[Row]:
 
 def overlap(groups: Groups) -> bool:
     """Whether a subject is in more than one level, so that the levels are not independent."""
-    subjects = [subject for own in groups.values() for subject in own]
+    subjects = [subject for members in groups.values() for subject in members]
     return len(set(subjects)) < len(subjects)
 
 
@@ -91,12 +92,12 @@ def tukey(values: dict[str, Floats]) -> tuple[list[Row], list[Row]]:
     """
     codes = np.repeat(np.arange(len(values)), [len(x) for x in values.values()])
     result = pairwise_tukeyhsd(np.concatenate(list(values.values())), codes)
-    found = zip(
+    by_pair = zip(
         combinations(values, 2), result.meandiffs, result.confint, result.pvalues, strict=True
     )
     pairs = [
         {"first": a, "second": b, "difference": d, "low": ci[0], "high": ci[1], "p_adjusted": p}
-        for (a, b), d, ci, p in found
+        for (a, b), d, ci, p in by_pair
     ]
     halves = simultaneous_ci(result.q_crit, result.variance, np.bincount(codes)).ravel()
     intervals = [

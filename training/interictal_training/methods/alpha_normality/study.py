@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 from scipy.stats import wasserstein_distance
 
-from interictal.measurement import Measurement
-from interictal.recording.source import Floats
+from interictal.background.measurement import Measurement
+from interictal.recording.arrays import Floats
 from interictal_training.study import figures
 from interictal_training.study.page import Picture, Section, Table
 from interictal_training.study.subjects import Study
@@ -20,12 +20,12 @@ _REGIONS = {"A": "frontal", "F": "frontal", "T": "temporal", "C": "central", "P"
 def sections(study: Study) -> list[Section]:
     closed: dict[str, list[Measurement]] = {}
     opened: dict[str, list[Measurement]] = {}
-    for sample in study.samples:
-        if sample.entry.healthy:
-            if sample.measurement.origin != "eyes-open":
-                closed.setdefault(sample.entry.subject, []).append(sample.measurement)
-            if sample.opened:
-                opened.setdefault(sample.entry.subject, []).append(sample.opened)
+    for recording in study.recordings:
+        if recording.entry.healthy:
+            if recording.measurement.origin != "eyes-open":
+                closed.setdefault(recording.entry.subject, []).append(recording.measurement)
+            if recording.opened:
+                opened.setdefault(recording.entry.subject, []).append(recording.opened)
     eyes = {"eyes closed": list(closed.values()), "eyes open": list(opened.values())}
     eyes = {state: people for state, people in eyes.items() if people}
     groups = study.measurements(study.label)
@@ -36,18 +36,20 @@ def sections(study: Study) -> list[Section]:
     if len(eyes) < 2:
         section.parts.append("No healthy person has enough clean time annotated as eyes open.")
     section.parts.append(_distributions(study, study.label, groups, f"By {study.label}"))
-    section.parts += _distances(study, [eyes] * (len(eyes) == 2) + pairs)
+    if len(eyes) == 2:
+        pairs.insert(0, eyes)
+    section.parts += _distances(study, pairs)
     return [section]
 
 
 def _values(people: People, channels: Sequence[int], band: int) -> tuple[Floats, Floats]:
-    """Log shares, averaged over the live `channels`, and weights that make people equal."""
+    """Log shares, averaged over the working `channels`, and weights that make people equal."""
     values = []
     for person in people:
-        live = [(m, [c for c in channels if m.live[c]]) for m in person]
-        if own := [m.features[:, kept, band].mean(axis=1) for m, kept in live if kept]:
-            values.append(np.concatenate(own))
-    weights = [np.full(len(own), 1 / len(own)) for own in values]
+        working = [(m, [c for c in channels if m.working[c]]) for m in person]
+        if log_shares := [m.features[:, kept, band].mean(axis=1) for m, kept in working if kept]:
+            values.append(np.concatenate(log_shares))
+    weights = [np.full(len(log_shares), 1 / len(log_shares)) for log_shares in values]
     return np.concatenate([[], *values]), np.concatenate([[], *weights])
 
 
@@ -82,10 +84,10 @@ def _distances(study: Study, pairs: Sequence[Mapping[str, People]]) -> list[Pict
     for pair, band, channel in np.ndindex(distances.shape):
         (a, a_weights), (b, b_weights) = (_values(p, [channel], band) for p in pairs[pair].values())
         if len(a) and len(b):
-            distances[pair, band, channel] = found = wasserstein_distance(
+            distances[pair, band, channel] = distance = wasserstein_distance(
                 a, b, a_weights, b_weights
             )
-            where = {"band": bands[band], "channel": channels[channel], "distance": float(found)}
+            where = {"band": bands[band], "channel": channels[channel], "distance": float(distance)}
             rows.append({**dict(zip(("first", "second"), pairs[pair], strict=True)), **where})
     figure, axes = figures.panels(
         len(pairs) * len(bands), 2 * len(bands) if len(bands) < 3 else len(bands), (2.7, 2.9)

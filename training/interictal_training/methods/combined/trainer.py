@@ -8,19 +8,20 @@ from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression
 from sklearn.preprocessing import StandardScaler
 
-from interictal.methods.combined import Combined, features_by_group
-from interictal.recording.source import Floats
-from interictal.settings import Settings
-from interictal_training.classifier.calibrated import Linear, subject_folds
-from interictal_training.classifier.head import Summarised, summary_graph
-from interictal_training.classifier.study import map_picture, weights_section
+from interictal.background.methods.combined import Combined, features_by_group
+from interictal.bundle.settings import Settings
+from interictal.recording.arrays import Floats
+from interictal_training.fitting.classifier import LogisticModel, subject_folds
+from interictal_training.fitting.summary import FittedSummary, summary_graph
+from interictal_training.fitting.trainer import Fitted, Layouts, TrainingSet
 from interictal_training.graphs.building import once_for_settings
-from interictal_training.methods.alpha_normality.trainer import fit_distributions
-from interictal_training.methods.base import Fitted, Layouts, Trainer, TrainingSet
-from interictal_training.methods.combined.parts import feature_graph, parts
+from interictal_training.methods.alpha_normality.fit import fit_distributions
+from interictal_training.methods.base import TrainerWithStudy
+from interictal_training.methods.combined.graphs import feature_graph, layout_of
 from interictal_training.methods.combined.summary import summary
 from interictal_training.methods.tensor_factors import decomposition
 from interictal_training.methods.tensor_factors.fit import fit_factors
+from interictal_training.study.classifier import map_picture, weights_section
 from interictal_training.study.page import Section
 from interictal_training.study.subjects import Study
 
@@ -35,7 +36,9 @@ class Ridge:
         self._inner, self._columns = settings.classifier, columns
         self._chosen: float | None = None
 
-    def __call__(self, x: Floats, positive: NDArray[np.bool_], owners: NDArray[np.intp]) -> Linear:
+    def __call__(
+        self, x: Floats, positive: NDArray[np.bool_], owners: NDArray[np.intp]
+    ) -> LogisticModel:
         if self._chosen is None:
             losses = np.zeros(len(_INVERSE_PENALTIES))
             for train, test in subject_folds(positive, owners, self._inner.folds, self._inner.seed):
@@ -45,17 +48,17 @@ class Ridge:
             self._chosen = _INVERSE_PENALTIES[int(losses.argmin())]
         return self._fit(x, positive, self._chosen)
 
-    def _fit(self, x: Floats, positive: NDArray[np.bool_], inverse_penalty: float) -> Linear:
+    def _fit(self, x: Floats, positive: NDArray[np.bool_], inverse_penalty: float) -> LogisticModel:
         scaler = StandardScaler().fit(x[:, self._columns])
         model = LogisticRegression(
             C=inverse_penalty, class_weight="balanced", solver="newton-cholesky", tol=1e-8
         )
-        return Linear(
+        return LogisticModel(
             self._columns, scaler, model.fit(scaler.transform(x[:, self._columns]), positive)
         )
 
 
-class CombinedTrainer(Trainer):
+class CombinedTrainer(TrainerWithStudy):
     name = Combined.name
     paper = "Varatharajah et al. 2021, Urigüen et al. 2017, Myers et al. 2023 and Wagh et al."
     limits = (
@@ -72,24 +75,23 @@ class CombinedTrainer(Trainer):
 
     def fit(self, settings: Settings, data: TrainingSet) -> Fitted:
         data.check_healthy()
-        own, population = parts(settings), data.population
-        people = ([*map(own.alpha_measurement, person)] for person in data.healthy.values())
+        layout, population = layout_of(settings), data.population
+        people = ([*map(layout.alpha_measurement, person)] for person in data.healthy.values())
         if "factors" not in population.fits:
-            everyone, healthy = (
-                [*map(own.tensor.measurement, m)] for m in (population.everyone, population.healthy)
-            )
-            population.fits["factors"] = fit_factors(own.tensor.settings, everyone, healthy)
+            everyone = [layout.tensor.measurement(whole) for whole in population.everyone]
+            healthy = [layout.tensor.measurement(whole) for whole in population.healthy]
+            population.fits["factors"] = fit_factors(layout.tensor.settings, everyone, healthy)
         tables = {
-            **fit_distributions(own.alpha.settings, people),
+            **fit_distributions(layout.alpha.settings, people),
             **decomposition.tables(*population.fits["factors"]),
         }
         groups = [group for group, names in features_by_group(settings).items() for _ in names]
         ridge = Ridge(settings, np.flatnonzero(np.isin(groups, settings.method.groups)))
         build = partial(summary, settings)
-        return Summarised(settings, data, _summary_graph(settings), build, tables, [ridge])
+        return FittedSummary(settings, data, _summary_graph(settings), build, tables, [ridge])
 
     def study(self, study: Study, fitted: Fitted) -> list[Section]:
-        model, settings = cast(Summarised, fitted), study.config.settings
+        model, settings = cast(FittedSummary, fitted), study.config.settings
         shares = [f"{band} share" for band in settings.method.bands_hz]
         maps = Section("Maps", [map_picture(study, model, shares)])
         return [*weights_section(model, Combined().feature_names(settings)), maps]

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from interictal.errors import SettingsError
-from interictal.methods.network_dynamics import (
+from interictal.background.methods.network_dynamics import (
     NETWORK_METRICS,
     REDUCTIONS,
     NetworkDynamics,
     metric_names,
     statistic_names,
 )
-from interictal.recording.source import Floats
-from interictal.settings import Settings
+from interictal.bundle.settings import Settings
+from interictal.errors import SettingsError
+from interictal.recording.arrays import Floats
 
 PAPER_FEATURES = (
     "fragility, time mean, SD of channels",
@@ -87,12 +87,18 @@ def _balanced_splits(
 ) -> list[tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]]:
     """Training rows, half from each class; and the test rows of each class."""
     classes = np.flatnonzero(positive), np.flatnonzero(~positive)
-    each = min(max(1, int(_TRAINING_SHARE * min(map(len, classes)))), _MOST_ROWS // 2)
+    from_each_class = min(max(1, int(_TRAINING_SHARE * min(map(len, classes)))), _MOST_ROWS // 2)
     splits = []
     for _ in range(_SPLITS):
-        ups, downs = map(rng.permutation, classes)
-        rest = slice(each, each + _MOST_ROWS // 10)
-        splits.append((np.concatenate([ups[:each], downs[:each]]), ups[rest], downs[rest]))
+        positives, negatives = map(rng.permutation, classes)
+        tested = slice(from_each_class, from_each_class + _MOST_ROWS // 10)
+        splits.append(
+            (
+                np.concatenate([positives[:from_each_class], negatives[:from_each_class]]),
+                positives[tested],
+                negatives[tested],
+            )
+        )
     return splits
 
 
@@ -104,9 +110,9 @@ def _fit_all(
 ) -> tuple[Floats, Floats]:
     """Each model's mean AUC, and its ``(splits, features, models)`` weights."""
     aucs, weights = [], []
-    for train, ups, downs in splits:
+    for train, positives, negatives in splits:
         weights.append(logistic_weights(z[train] - z[train].mean(axis=0), positive[train], masks))
-        high, low = z[ups] @ weights[-1], z[downs] @ weights[-1]
+        high, low = z[positives] @ weights[-1], z[negatives] @ weights[-1]
         aucs.append((high[:, None] > low).mean(axis=(0, 1)))
     return np.mean(aucs, axis=0), np.array(weights)
 

@@ -3,14 +3,14 @@
 import numpy as np
 from spox import Var
 
-from interictal.methods.network_dynamics import (
+from interictal.background.methods.network_dynamics import (
     MEASURES,
     QUANTILES,
     NetworkDynamics,
     metric_names,
 )
-from interictal.settings import Settings
-from interictal_training.classifier.head import Summary
+from interictal.bundle.settings import Settings
+from interictal_training.fitting.summary import Summary
 from interictal_training.graphs import algebra
 from interictal_training.graphs.building import (
     argument,
@@ -26,7 +26,9 @@ from interictal_training.graphs.building import (
 def summary(settings: Settings) -> Summary:
     size, metrics = len(settings.signal.channels), len(metric_names(settings))
     features = argument(np.float32, "windows", metrics, size, 1 + size)
-    live = argument(np.float32, size)
+    working = argument(np.float32, size)
+
+    # Myers et al. 2023, "Dimensionality Reduction": the time mean, PC1 and PC2 of each metric.
     pooled = op.reduce_mean(op.cast(features, to=np.float64), axes=[0], keepdims=0)
     means = op.gather(pooled, integers([0]), axis=2)
 
@@ -37,10 +39,11 @@ def summary(settings: Settings) -> Summary:
     reduced = stack([means, first, algebra.leading_component(left, size)], 1)
     rows = op.cast(reshape(reduced, -1, size), to=np.float32)
 
-    columns = _quantiles(rows, live)
+    # "Lobe and Channel Feature-Categories": statistics over all channels, and over each lobe.
+    columns = _quantiles(rows, working)
     for members in (settings.signal.channels, *settings.method.lobes.values()):
         columns += _mean_and_sd(
-            rows, op.mul(live, floats(np.isin(settings.signal.channels, members)))
+            rows, op.mul(working, floats(np.isin(settings.signal.channels, members)))
         )
     # A component's mean over all channels is zero; do not let rounding pass for a feature.
     real = np.ones((metrics, 3, len(columns)))
@@ -50,13 +53,13 @@ def summary(settings: Settings) -> Summary:
     names = NetworkDynamics().feature_names(settings)
     measures = op.gather(values, integers([names.index(name) for name in MEASURES.values()]))
     maps = op.cast(reshape(means, metrics, size), to=np.float32)
-    return Summary({"features": features, "live": live}, values, measures, {"maps": maps})
+    return Summary({"features": features, "live": working}, values, measures, {"maps": maps})
 
 
-def _quantiles(rows: Var, live: Var) -> list[Var]:
-    """Over the live channels, interpolated linearly."""
-    kept = op.compress(rows, op.cast(live, to=np.bool_), axis=1)
-    count = sum_over(live, 0)
+def _quantiles(rows: Var, working: Var) -> list[Var]:
+    """Over the working channels, interpolated linearly."""
+    kept = op.compress(rows, op.cast(working, to=np.bool_), axis=1)
+    count = sum_over(working, 0)
     ascending, _ = op.top_k(kept, reshape(op.cast(count, to=np.int64), 1), axis=1, largest=0)
     places = op.range(floats(0), count, floats(1))
     quantiles = []

@@ -8,18 +8,20 @@ from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression
 from sklearn.preprocessing import StandardScaler
 
-from interictal.methods.network_dynamics import NetworkDynamics, metric_names
+from interictal.background.methods.network_dynamics import NetworkDynamics, metric_names
+from interictal.bundle.settings import Settings
+from interictal.frontend.settings import AVERAGE
+from interictal.recording.arrays import Floats
 from interictal.recording.electrodes import CORE, EPOC
-from interictal.recording.source import Floats
-from interictal.settings import AVERAGE, Settings
-from interictal_training.classifier.calibrated import Linear
-from interictal_training.classifier.head import Summarised, summary_graph
-from interictal_training.classifier.study import map_picture, weights_section
+from interictal_training.fitting.classifier import LogisticModel
+from interictal_training.fitting.summary import FittedSummary, summary_graph
+from interictal_training.fitting.trainer import Fitted, Layouts, TrainingSet
 from interictal_training.graphs.building import once_for_settings
-from interictal_training.methods.base import Fitted, Layouts, Trainer, TrainingSet
-from interictal_training.methods.network_dynamics.metrics import feature_graph
+from interictal_training.methods.base import TrainerWithStudy
+from interictal_training.methods.network_dynamics.graphs import feature_graph
 from interictal_training.methods.network_dynamics.selection import grouped_search, paper_features
 from interictal_training.methods.network_dynamics.summary import summary
+from interictal_training.study.classifier import map_picture, weights_section
 from interictal_training.study.page import Section
 from interictal_training.study.subjects import Study
 
@@ -38,9 +40,9 @@ _LAYOUTS: Layouts = {
 _summary_graph = once_for_settings(lambda settings: summary_graph(summary(settings)))
 
 
-def fit_linear(
+def fit_logistic(
     settings: Settings, x: Floats, positive: NDArray[np.bool_], _: NDArray[np.intp]
-) -> Linear:
+) -> LogisticModel:
     """Select candidates, and let an L1 penalty thin them."""
     method = settings.method
     if method.features == "paper":
@@ -55,10 +57,10 @@ def fit_linear(
         class_weight="balanced",
         random_state=settings.classifier.seed,
     )
-    return Linear(columns, scaler, model.fit(scaler.transform(x[:, columns]), positive))
+    return LogisticModel(columns, scaler, model.fit(scaler.transform(x[:, columns]), positive))
 
 
-class NetworkDynamicsTrainer(Trainer):
+class NetworkDynamicsTrainer(TrainerWithStudy):
     name = NetworkDynamics.name
     paper = "Myers et al. 2023"
     limits = (
@@ -73,9 +75,9 @@ class NetworkDynamicsTrainer(Trainer):
 
     def fit(self, settings: Settings, data: TrainingSet) -> Fitted:
         graph, build = _summary_graph(settings), partial(summary, settings)
-        return Summarised(settings, data, graph, build, {}, [partial(fit_linear, settings)])
+        return FittedSummary(settings, data, graph, build, {}, [partial(fit_logistic, settings)])
 
     def study(self, study: Study, fitted: Fitted) -> list[Section]:
-        model, settings = cast(Summarised, fitted), study.config.settings
+        model, settings = cast(FittedSummary, fitted), study.config.settings
         maps = Section("Maps", [map_picture(study, model, metric_names(settings))])
         return [*weights_section(model, NetworkDynamics().feature_names(settings)), maps]

@@ -6,19 +6,18 @@ import numpy as np
 from scipy import stats
 from sklearn.metrics import roc_auc_score
 
+from interictal.background.measurement import Measurement
+from interictal.bundle.graphs import Arrays, run_head
+from interictal.bundle.settings import Settings
 from interictal.errors import listed
-from interictal.graph import Arrays
-from interictal.measurement import Measurement
-from interictal.recording.source import Floats
-from interictal.scoring import run_head
-from interictal.settings import Settings
-from interictal_training.methods.base import TrainingSet, mean_scores
+from interictal.recording.arrays import Floats
+from interictal_training.fitting.trainer import TrainingSet, mean_scores
 from interictal_training.methods.spectral_entropy.graphs import frequencies, head_graph
 from interictal_training.methods.spectral_entropy.search import Search, band_of, cluster_test
-from interictal_training.roc import hull_threshold
+from interictal_training.validation.roc import hull_threshold
 
 
-class Band:
+class FittedEntropy:
     """The band and channels of the score. Nobody's own windows shape their score otherwise."""
 
     cutoffs: tuple[float, float] | None = None
@@ -36,8 +35,8 @@ class Band:
         self.findings: tuple[str, ...] = (f"No band was searched for, so {self._where()} is kept.",)
         if not data.labelled:
             return
-        self._units = data.labelled
-        self._positive = np.array([unit.positive for unit in data.labelled])
+        self._labelled = data.labelled
+        self._positive = np.array([person.positive for person in data.labelled])
         if method.search:
             self._find_band(method.fold_permutations if data.in_fold else method.permutations)
         self._find_threshold()
@@ -45,9 +44,11 @@ class Band:
     def by_channel(self, measurements: Sequence[Measurement], output: str) -> Floats:
         """The mean of a head output over recordings, with NaN for a channel dead in all."""
         values = [self._run(measurement)[output].T for measurement in measurements]
-        live = [measurement.live for measurement in measurements]
+        working = [measurement.working for measurement in measurements]
         with np.errstate(invalid="ignore"):
-            return sum(v * on for v, on in zip(values, live, strict=True)) / np.sum(live, axis=0)
+            return sum(v * on for v, on in zip(values, working, strict=True)) / np.sum(
+                working, axis=0
+            )
 
     def scores(self, subject: str, measurement: Measurement) -> Floats:
         return self._run(measurement)["scores"]
@@ -60,27 +61,29 @@ class Band:
 
     def disagreement(self, measurement: Measurement, outputs: Arrays) -> float:
         hz, (low, high) = frequencies(self._settings), self._tables["bands_hz"][0]
-        power = measurement.features[:, measurement.live][..., (hz >= low) & (hz < high)]
+        power = measurement.features[:, measurement.working][..., (hz >= low) & (hz < high)]
         expected = stats.entropy(power.astype(float), base=2, axis=-1).mean(axis=0)
-        return float(np.abs(expected - outputs["channel_scores"][measurement.live]).max())
+        return float(np.abs(expected - outputs["channel_scores"][measurement.working]).max())
 
     def _run(self, measurement: Measurement) -> Arrays:
-        return run_head(self._head, self._tables, measurement.features, measurement.live)
+        return run_head(self._head, self._tables, measurement.features, measurement.working)
 
-    def _each(self, output: str) -> Floats:
-        return np.array([self.by_channel(unit.measurements, output) for unit in self._units])
+    def _of_each_subject(self, output: str) -> Floats:
+        return np.array([self.by_channel(person.measurements, output) for person in self._labelled])
 
     def _find_band(self, permutations: int) -> None:
         settings = self._settings
         self.search = cluster_test(
-            settings, self._each("local_entropy"), self._positive, permutations
+            settings, self._of_each_subject("local_entropy"), self._positive, permutations
         )
         best = self.search.clusters[0] if self.search.clusters else None
-        found = best is not None and best.p <= settings.method.alpha
-        if found:
+        significant = best is not None and best.p <= settings.method.alpha
+        if significant:
             self._tables["bands_hz"][0] = band_of(settings, self.search)
-        self.aucs = np.array([self._auc(values) for values in self._each("channel_scores").T])
-        if best is None or not found:
+        self.aucs = np.array(
+            [self._auc(values) for values in self._of_each_subject("channel_scores").T]
+        )
+        if best is None or not significant:
             smallest = f" (smallest p = {best.p:.2g})" if best else ""
             self.findings = (f"No significant cluster{smallest}, so {self._where()} is kept.",)
             return
@@ -95,7 +98,9 @@ class Band:
         )
 
     def _find_threshold(self) -> None:
-        values = np.array([mean_scores(self, u.subject, u.measurements)[0] for u in self._units])
+        values = np.array(
+            [mean_scores(self, person.subject, person.measurements)[0] for person in self._labelled]
+        )
         known = np.isfinite(values)
         if len(set(self._positive[known].tolist())) == 2:
             sign = 1 if self._auc(values) >= 0.5 else -1

@@ -3,9 +3,9 @@
 import numpy as np
 from spox import Var
 
-from interictal.graph import Graph
-from interictal.recording.source import Floats
-from interictal.settings import Settings
+from interictal.bundle.graphs import Graph
+from interictal.bundle.settings import Settings
+from interictal.recording.arrays import Floats
 from interictal_training.graphs.building import (
     argument,
     floats,
@@ -46,13 +46,13 @@ def feature_graph(settings: Settings) -> bytes:
 
 @once_for_settings
 def head_graph(settings: Settings) -> Graph:
-    """Entropy in each epoch, then its mean over epochs and over each variant's live channels.
+    """Entropy in each epoch, then its mean over epochs and over each variant's working channels.
 
     The tables give each variant's band, ``(variants, 2)``, and channels, ``(variants, channels)``.
     """
     hz, channels = frequencies(settings), len(settings.signal.channels)
     features = argument(np.float32, "windows", channels, len(hz))
-    live = argument(np.float32, channels)
+    working = argument(np.float32, channels)
     bands_hz, members = argument(np.float32, 3, 2), argument(np.float32, 3, channels)
 
     edges = op.transpose(bands_hz)
@@ -60,9 +60,12 @@ def head_graph(settings: Settings) -> Graph:
     inside = op.and_(
         op.greater_or_equal(floats(hz[:, None]), low), op.less(floats(hz[:, None]), high)
     )
-    by_band = mean_entropy(features, op.cast(inside, to=np.float32))
-    weights = op.transpose(op.mul(members, live))
 
+    # Equation 1, the spectral Shannon entropy (SSE), in each variant's band.
+    by_band = mean_entropy(features, op.cast(inside, to=np.float32))
+    weights = op.transpose(op.mul(members, working))
+
+    # The local spectral entropy (LSE): equation 1 again, from f0 up to f0 + w, for each f0.
     starts = local_starts(settings)
     sliding = (hz[:, None] >= starts) & (hz[:, None] < starts + settings.method.local_width_hz)
     outputs = {
@@ -71,14 +74,15 @@ def head_graph(settings: Settings) -> Graph:
         "local_entropy": mean_entropy(features, floats(sliding)),
         **relative_spectra(features, hz),
     }
-    inputs = {"features": features, "live": live, "bands_hz": bands_hz, "members": members}
+    inputs = {"features": features, "live": working, "bands_hz": bands_hz, "members": members}
     return Graph(serialise(inputs, outputs), "the head")
 
 
 def mean_entropy(density: Var, bands: Var) -> Var:
     """Bits, ``(channels, bands)``, for the bins that each column of `bands` marks.
 
-    With S the power and T its sum in the band, equation 1 is log T - sum(S log S) / T.
+    The paper divides the power S by its sum T in the band, and equation 1 is the Shannon entropy
+    of those shares. That equals log T - sum(S log S) / T, which serves all bands at once.
     """
     power = op.max([density, floats(_TINY)])
     total = op.matmul(power, bands)

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from interictal.recording.source import Floats
-from interictal.settings import Settings
+from interictal.bundle.settings import Settings
+from interictal.recording.arrays import Floats
 from interictal_training.methods.spectral_entropy.graphs import local_starts
-from interictal_training.scalp import adjacency
+from interictal_training.methods.spectral_entropy.neighbours import adjacency
 
 _POINT_ALPHA = 0.05  # of the two-sided t-test that admits a point to a cluster
 

@@ -3,17 +3,18 @@
 import numpy as np
 
 from interictal.errors import listed
-from interictal_training.methods.spectral_entropy.fit import Band
+from interictal_training.fitting.averaging import finite_mean
+from interictal_training.methods.spectral_entropy.fit import FittedEntropy
 from interictal_training.methods.spectral_entropy.graphs import local_starts
 from interictal_training.methods.spectral_entropy.search import Search
 from interictal_training.study import figures
 from interictal_training.study.page import Picture, Section, Table
-from interictal_training.study.subjects import Study, finite_mean
+from interictal_training.study.subjects import Study
 
 _LISTED_CLUSTERS = 10
 
 
-def sections(study: Study, band: Band) -> list[Section]:
+def sections(study: Study, band: FittedEntropy) -> list[Section]:
     section = Section("Local spectral entropy", [*band.findings])
     if band.search is not None and band.aucs is not None:
         channels = study.config.settings.signal.channels
@@ -76,13 +77,13 @@ def _cluster_map(study: Study, search: Search) -> list[Picture | Table]:
     ]
 
 
-def _curves(study: Study, band: Band) -> list[Picture | Table]:
+def _curves(study: Study, band: FittedEntropy) -> list[Picture | Table]:
     settings = study.config.settings
     starts, channels = local_starts(settings), settings.signal.channels
     figure, axes = figures.panels(len(channels), 4, (2.5, 1.7), sharex=True, sharey=True)
     rows = []
     for index, (level, people) in enumerate(study.measurements(study.label).items()):
-        local = np.array([band.by_channel(own, "local_entropy") for own in people])
+        local = np.array([band.by_channel(person, "local_entropy") for person in people])
         mean, count = finite_mean(local), np.maximum(np.isfinite(local).sum(axis=0), 2)
         margin = 1.96 * np.sqrt(finite_mean((local - mean) ** 2) / (count - 1))
         style = figures.line(index)

@@ -2,11 +2,12 @@
 
 from typing import cast
 
-from interictal.methods.spectral_entropy import VARIANTS, SpectralEntropy
+from interictal.background.methods.spectral_entropy import VARIANTS, SpectralEntropy
+from interictal.bundle.settings import Settings
 from interictal.recording.electrodes import CORE, EPOC
-from interictal.settings import Settings
-from interictal_training.methods.base import Fitted, Layouts, Trainer, TrainingSet
-from interictal_training.methods.spectral_entropy.fit import Band
+from interictal_training.fitting.trainer import Fitted, Layouts, TrainingSet
+from interictal_training.methods.base import TrainerWithStudy
+from interictal_training.methods.spectral_entropy.fit import FittedEntropy
 from interictal_training.methods.spectral_entropy.graphs import feature_graph
 from interictal_training.methods.spectral_entropy.study import sections
 from interictal_training.study.page import Section
@@ -15,7 +16,7 @@ from interictal_training.study.subjects import Study
 _LAYOUTS: Layouts = {"epoc": {"signal": {"channels": EPOC}}, "core": {"signal": {"channels": CORE}}}
 
 
-class SpectralEntropyTrainer(Trainer):
+class SpectralEntropyTrainer(TrainerWithStudy):
     name = SpectralEntropy.name
     paper = "Urigüen et al. 2017"
     limits = (
@@ -31,7 +32,7 @@ class SpectralEntropyTrainer(Trainer):
         return feature_graph(settings)
 
     def fit(self, settings: Settings, data: TrainingSet) -> Fitted:
-        return Band(settings, data)
+        return FittedEntropy(settings, data)
 
     def study(self, study: Study, fitted: Fitted) -> list[Section]:
-        return sections(study, cast(Band, fitted))
+        return sections(study, cast(FittedEntropy, fitted))

@@ -11,8 +11,8 @@ from scipy.optimize import linear_sum_assignment
 from tensorly.cp_tensor import CPTensor
 from tensorly.decomposition import non_negative_parafac_hals
 
-from interictal.graph import Arrays
-from interictal.recording.source import Floats
+from interictal.bundle.graphs import Arrays
+from interictal.recording.arrays import Floats
 
 _WARM_UP = 10
 _TOLERANCE = 1e-7
@@ -52,23 +52,25 @@ def decompose(tensor: Floats, spectra: Floats, iterations: int, frozen: bool) ->
         factors = non_negative_parafac_hals(
             tensor, rank, n_iter_max=steps, init=initial, tol=_TOLERANCE, fixed_modes=fixed
         ).factors
-    found, spatial, loadings = factors
-    loadings = loadings * np.linalg.norm(found, axis=0) * np.linalg.norm(spatial, axis=0)
+    fitted_spectra, spatial, loadings = factors
+    loadings = loadings * np.linalg.norm(fitted_spectra, axis=0) * np.linalg.norm(spatial, axis=0)
     order = np.arange(rank)
     if not frozen:
-        order = linear_sum_assignment(start.T @ _unit(found), maximize=True)[1]
-    return Factors(_unit(found)[:, order], _unit(spatial)[:, order], loadings[:, order], limits)
+        order = linear_sum_assignment(start.T @ _unit(fitted_spectra), maximize=True)[1]
+    return Factors(
+        _unit(fitted_spectra)[:, order], _unit(spatial)[:, order], loadings[:, order], limits
+    )
 
 
 def tables(power: Factors, connectivity: Factors) -> Arrays:
     """What the head needs to project one recording on its own."""
-    found = {"frequency_factors": power.spectra}
+    by_name = {"frequency_factors": power.spectra}
     for name, factors in (("power", power), ("connectivity", connectivity)):
         patterns = (factors.spatial[:, None] * factors.spectra).reshape(-1, power.spectra.shape[1])
-        found[f"{name}_range"] = np.array(factors.limits)
-        found[f"{name}_factors"] = factors.spatial
-        found[f"{name}_inverse"] = np.linalg.pinv(patterns, rcond=1e-4).astype(float)
-    return {name: table.astype(np.float32) for name, table in found.items()}
+        by_name[f"{name}_range"] = np.array(factors.limits)
+        by_name[f"{name}_factors"] = factors.spatial
+        by_name[f"{name}_inverse"] = np.linalg.pinv(patterns, rcond=1e-4).astype(float)
+    return {name: table.astype(np.float32) for name, table in by_name.items()}
 
 
 def _unit(columns: Floats) -> Floats:

@@ -11,16 +11,16 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 from sklearn.preprocessing import RobustScaler
 
+from interictal.background.measurement import Measurement
+from interictal.background.methods.tensor_factors import FACTORS, LOADINGS, TENSORS, feature_sets
+from interictal.bundle.graphs import Graph
+from interictal.bundle.settings import Settings
 from interictal.errors import InterictalError
-from interictal.graph import Graph
-from interictal.measurement import Measurement
-from interictal.methods.tensor_factors import FACTORS, LOADINGS, TENSORS, feature_sets
-from interictal.recording.source import Floats
-from interictal.settings import Settings
-from interictal_training.classifier.calibrated import Linear, subject_folds
-from interictal_training.classifier.head import Summarised, summary_graph
+from interictal.recording.arrays import Floats
+from interictal_training.fitting.classifier import LogisticModel, subject_folds
+from interictal_training.fitting.summary import FittedSummary, summary_graph
+from interictal_training.fitting.trainer import TrainingSet
 from interictal_training.graphs.building import once_for_settings, serialise
-from interictal_training.methods.base import TrainingSet
 from interictal_training.methods.tensor_factors import decomposition
 from interictal_training.methods.tensor_factors.decomposition import Factors, decompose
 from interictal_training.methods.tensor_factors.graphs import pairs, slices, summary
@@ -40,10 +40,10 @@ def _graphs(settings: Settings) -> tuple[Graph, Graph]:
 def build_tensor(settings: Settings, measurements: Sequence[Measurement], name: str) -> Floats:
     """``(frequencies, rows, recordings)``, with NaN in the rows of dead channels."""
     graph, size = _graphs(settings)[0], len(settings.signal.channels)
-    first, second = (np.arange(size),) * 2 if name == "power" else pairs(size)
+    first, second = (np.arange(size), np.arange(size)) if name == "power" else pairs(size)
     tensor = np.empty((settings.method.top_hz, len(first), len(measurements)))
     for index, measurement in enumerate(measurements):
-        sound = measurement.live[first] & measurement.live[second]
+        sound = measurement.working[first] & measurement.working[second]
         matrix = graph.run({"features": measurement.features})[name]
         tensor[..., index] = np.where(sound, matrix.T, np.nan)
     return tensor
@@ -79,7 +79,9 @@ class ElasticNet:
         self._settings = settings
         self._mix: float | None = None
 
-    def __call__(self, x: Floats, positive: NDArray[np.bool_], owners: NDArray[np.intp]) -> Linear:
+    def __call__(
+        self, x: Floats, positive: NDArray[np.bool_], owners: NDArray[np.intp]
+    ) -> LogisticModel:
         if self._mix is None:
             inner = self._settings.classifier
             aucs = np.zeros(len(_MIXES))
@@ -90,7 +92,7 @@ class ElasticNet:
             self._mix = float(_MIXES[aucs.round(9).argmax()])
         return self._fit(x, positive, self._mix)
 
-    def _fit(self, x: Floats, positive: NDArray[np.bool_], mix: float) -> Linear:
+    def _fit(self, x: Floats, positive: NDArray[np.bool_], mix: float) -> LogisticModel:
         scaler = RobustScaler().fit(x[:, self._columns])
         model = LogisticRegression(
             C=self._settings.method.inverse_penalty,
@@ -102,21 +104,21 @@ class ElasticNet:
             random_state=self._settings.classifier.seed,
         )
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            return Linear(
+            return LogisticModel(
                 self._columns, scaler, model.fit(scaler.transform(x[:, self._columns]), positive)
             )
 
 
-class Loadings(Summarised):
+class FittedFactors(FittedSummary):
     """The factors are fitted on a separate population if there is one, else on the training set."""
 
     def __init__(self, settings: Settings, data: TrainingSet) -> None:
         population = data.population
-        if (found := population.fits.get("factors")) is None:
-            found = population.fits["factors"] = fit_factors(
+        if (factors := population.fits.get("factors")) is None:
+            factors = population.fits["factors"] = fit_factors(
                 settings, population.everyone, population.healthy
             )
-        self.factors: tuple[Factors, Factors] = found
+        self.factors: tuple[Factors, Factors] = factors
         fits = [ElasticNet(settings, name) for name in feature_sets(settings)]
         tables = decomposition.tables(*self.factors)
         super().__init__(
@@ -124,7 +126,7 @@ class Loadings(Summarised):
         )
         peaks = (
             f"{name} {hz} Hz"
-            for name, hz in zip(FACTORS, 1 + found[0].spectra.argmax(axis=0), strict=True)
+            for name, hz in zip(FACTORS, 1 + factors[0].spectra.argmax(axis=0), strict=True)
         )
         count = len(population.everyone)
         self.findings = (

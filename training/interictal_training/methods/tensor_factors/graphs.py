@@ -1,12 +1,16 @@
-"""Log power and wPLI at whole frequencies, and their projection on the frozen factors."""
+"""Log power and wPLI at whole frequencies, and their projection on the frozen factors.
+
+The steps follow the Methods of Wagh et al., which number no equations. The decomposition between
+them, T = sum of A x B x C over the factors, is in ``decomposition.py``.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 from spox import Var
 
-from interictal.methods.tensor_factors import FACTORS
-from interictal.settings import Settings
-from interictal_training.classifier.head import Summary
+from interictal.background.methods.tensor_factors import FACTORS
+from interictal.bundle.settings import Settings
+from interictal_training.fitting.summary import Summary
 from interictal_training.graphs.building import (
     argument,
     floats,
@@ -46,9 +50,12 @@ def feature_graph(settings: Settings) -> bytes:
         reshape(op.matmul(cut, floats(part)), -1, size, count, len(hz))
         for part in (basis.real, basis.imag)
     )
+
+    # Power: the log of Welch's spectral density.
     power = _over_segments(op.add(op.mul(real, real), op.mul(imaginary, imaginary)))
     logs = op.div(op.log(op.max([power, floats(_TINY)])), floats(np.log(10)))
 
+    # Connectivity: wPLI = |E[Im X]| / E[|Im X|], where X is a pair's cross-spectrum.
     first, second = map(integers, pairs(size))
     lag = op.sub(
         op.mul(op.gather(imaginary, first, axis=1), op.gather(real, second, axis=1)),
@@ -79,11 +86,11 @@ def summary(settings: Settings) -> Summary:
     """The twelve loadings. The tables are `decomposition.tables`."""
     size, top, rank = len(settings.signal.channels), settings.method.top_hz, len(FACTORS)
     features, matrices = slices(settings)
-    live, spectra = argument(np.float32, size), argument(np.float32, top, rank)
-    inputs = {"features": features, "live": live, "frequency_factors": spectra}
-    both_live = op.mul(*(op.gather(live, integers(side)) for side in pairs(size)))
+    working, spectra = argument(np.float32, size), argument(np.float32, top, rank)
+    inputs = {"features": features, "live": working, "frequency_factors": spectra}
+    both_working = op.mul(*(op.gather(working, integers(side)) for side in pairs(size)))
     loadings = []
-    for (name, matrix), sound in zip(matrices.items(), (live, both_live), strict=True):
+    for (name, matrix), sound in zip(matrices.items(), (working, both_working), strict=True):
         rows = size if name == "power" else size * (size - 1) // 2
         inputs[f"{name}_range"] = limits = argument(np.float32, 2)
         inputs[f"{name}_factors"] = spatial = argument(np.float32, rows, rank)
@@ -97,7 +104,9 @@ def summary(settings: Settings) -> Summary:
 
 
 def _project(matrix: Var, sound: Var, patterns: Var, inverse: Var) -> Var:
-    """The pseudo-inverse times the matrix; with dead rows, least squares on the others.
+    """The paper's projection: loadings = pseudo-inverse of the patterns, times the flat matrix.
+
+    With dead rows, it is least squares on the others.
 
     Filling dead rows from the fit, over and over, gives the series (I + M + M^2 + ...) times the
     plain projection, where M is what the dead rows would contribute. M is zero if all are sound.

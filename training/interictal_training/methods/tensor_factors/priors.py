@@ -1,5 +1,6 @@
 """Six spectral priors, from specparam (FOOOF) fits to healthy spectra."""
 
+import math
 import warnings
 from functools import lru_cache
 
@@ -7,7 +8,7 @@ import numpy as np
 from specparam import SpectralModel
 
 from interictal.errors import InterictalError
-from interictal.recording.source import Floats
+from interictal.recording.arrays import Floats
 
 _BANDS_HZ = ((1, 4), (4, 8), (8, 13), (13, 25), (25, 45))  # delta to gamma
 _MOST_SPECTRA = 200
@@ -21,12 +22,12 @@ def spectral_priors(log_spectra: Floats, floor: float) -> Floats:
     of the peaks in its band, or of the band itself if nobody has a peak there.
     """
     hz = np.arange(1, log_spectra.shape[1] + 1)
-    chosen = log_spectra[:: -(-len(log_spectra) // _MOST_SPECTRA)]
+    chosen = log_spectra[:: math.ceil(len(log_spectra) / _MOST_SPECTRA)]
     fits = [fit for spectrum in chosen if (fit := _fit(tuple(spectrum.tolist())))]
     if not fits:
         raise InterictalError("specparam could fit none of the spectra, so there are no priors")
     aperiodic = np.mean([curve for curve, _ in fits], axis=0)
-    peaks = np.concatenate([own for _, own in fits])
+    peaks = np.concatenate([fitted_peaks for _, fitted_peaks in fits])
     priors = [np.maximum(aperiodic - floor, 1e-3)]
     for low, high in _BANDS_HZ:
         inside = peaks[(peaks[:, 0] >= low) & (peaks[:, 0] < high)]

@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
+from interictal.background.measurement import Measurement
+from interictal.background.methods.tensor_factors import FACTORS
 from interictal.errors import InterictalError
-from interictal.measurement import Measurement
-from interictal.methods.tensor_factors import FACTORS
+from interictal.recording.arrays import Floats
 from interictal.recording.positions import position
-from interictal.recording.source import Floats
-from interictal_training.cohort.sample import Sample
-from interictal_training.methods.tensor_factors.fit import Loadings
+from interictal_training.measuring.measured import MeasuredRecording
+from interictal_training.methods.tensor_factors.fit import FittedFactors
 from interictal_training.methods.tensor_factors.graphs import pairs
 from interictal_training.study import figures
 from interictal_training.study.page import Picture, Section, Table
@@ -23,7 +23,7 @@ _STRONGEST_LINKS = 12
 _HALF, _DRAWS = 3, 3
 
 
-def gallery(study: Study, fitted: Loadings) -> Section:
+def gallery(study: Study, fitted: FittedFactors) -> Section:
     settings, (power, connectivity) = study.config.settings, fitted.factors
     channels, hz = settings.signal.channels, np.arange(1, settings.method.top_hz + 1)
     figure, axes = figures.panels(4 * len(FACTORS), 4, (2.5, 1.9))
@@ -80,37 +80,51 @@ def _links(axes: Axes, channels: Sequence[str], weights: Floats) -> None:
 
 
 def epoch_bootstraps(
-    study: Study, cross_validate: Callable[[list[Sample]], tuple[float, float, float]]
+    study: Study, cross_validate: Callable[[list[MeasuredRecording]], tuple[float, float, float]]
 ) -> Section:
     """The paper's Figure 8: does it matter which of a recording's epochs are used?"""
     rng = np.random.default_rng(study.config.evaluation.seed)
-    full = [sample for sample in study.samples if len(sample.measurement.features) == 2 * _HALF]
+    full = [
+        recording
+        for recording in study.recordings
+        if len(recording.measurement.features) == 2 * _HALF
+    ]
 
-    def keeping(samples: Sequence[Sample], choose: Callable[[int], Sequence[int]]) -> list[Sample]:
+    def keeping(
+        recordings: Sequence[MeasuredRecording], choose: Callable[[int], Sequence[int]]
+    ) -> list[MeasuredRecording]:
         def part(whole: Measurement) -> Measurement:
             rows = sorted(choose(len(whole.features)))
             return replace(whole, features=whole.features[rows], onsets_s=whole.onsets_s[rows])
 
-        return [replace(sample, measurement=part(sample.measurement)) for sample in samples]
+        return [
+            replace(recording, measurement=part(recording.measurement)) for recording in recordings
+        ]
 
     trials = {
-        "all epochs": list(study.samples),
+        "all epochs": list(study.recordings),
         "A: first three of six": keeping(full, lambda _: range(_HALF)),
         "A: last three of six": keeping(full, lambda n: range(_HALF, n)),
     }
     for draw in range(1, _DRAWS + 1):
         trials[f"B: three at random, draw {draw}"] = keeping(
-            study.samples, lambda n: rng.permutation(n)[:_HALF].tolist()
+            study.recordings, lambda n: rng.permutation(n)[:_HALF].tolist()
         )
     section, rows = Section("Which epochs are used"), []
-    for name, samples in trials.items():
+    for name, recordings in trials.items():
         try:
-            auc, low, high = cross_validate(samples)
+            auc, low, high = cross_validate(recordings)
         except InterictalError as error:
             section.parts.append(f"{name} is not possible: {error}.")
         else:
             rows.append(
-                {"level": name, "recordings": len(samples), "mean": auc, "low": low, "high": high}
+                {
+                    "level": name,
+                    "recordings": len(recordings),
+                    "mean": auc,
+                    "low": low,
+                    "high": high,
+                }
             )
     if rows:
         figure, (axes,) = figures.panels(1, 1, (6, 1 + 0.4 * len(rows)))

@@ -2,21 +2,22 @@
 
 from typing import cast
 
-from interictal.methods.tensor_factors import LOADINGS, TensorFactors
+from interictal.background.methods.tensor_factors import LOADINGS, TensorFactors
+from interictal.bundle.settings import Settings
 from interictal.recording.electrodes import CORE, EPOC
-from interictal.settings import Settings
-from interictal_training.classifier.study import weights_section
-from interictal_training.methods.base import Fitted, Layouts, Trainer, TrainingSet
-from interictal_training.methods.tensor_factors.fit import Loadings
+from interictal_training.fitting.trainer import Fitted, Layouts, TrainingSet
+from interictal_training.methods.base import TrainerWithStudy
+from interictal_training.methods.tensor_factors.fit import FittedFactors
 from interictal_training.methods.tensor_factors.graphs import feature_graph
 from interictal_training.methods.tensor_factors.study import epoch_bootstraps, gallery
+from interictal_training.study.classifier import weights_section
 from interictal_training.study.page import Section
 from interictal_training.study.subjects import Study
 
 _LAYOUTS: Layouts = {"epoc": {"signal": {"channels": EPOC}}, "core": {"signal": {"channels": CORE}}}
 
 
-class TensorFactorsTrainer(Trainer):
+class TensorFactorsTrainer(TrainerWithStudy):
     name = TensorFactors.name
     paper = "Wagh et al."
     limits = (
@@ -32,9 +33,9 @@ class TensorFactorsTrainer(Trainer):
         return feature_graph(settings)
 
     def fit(self, settings: Settings, data: TrainingSet) -> Fitted:
-        return Loadings(settings, data)
+        return FittedFactors(settings, data)
 
     def study(self, study: Study, fitted: Fitted) -> list[Section]:
-        model = cast(Loadings, fitted)
+        model = cast(FittedFactors, fitted)
         bootstraps = [epoch_bootstraps(study, study.cross_validate)] if study.cross_validate else []
         return [gallery(study, model), *weights_section(model, LOADINGS), *bootstraps]

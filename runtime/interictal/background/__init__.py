@@ -1,0 +1,1 @@
+"""From a recording's features to a score of its background, and that score's standing."""

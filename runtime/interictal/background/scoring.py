@@ -1,0 +1,153 @@
+"""From a measurement to a result: the head graph, its frozen tables, and the healthy reference."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from interictal.background.classifier import PROBABILITY, classify
+from interictal.background.interval import intervals
+from interictal.background.measurement import Measurement, measure
+from interictal.background.methods import BACKGROUND_METHODS
+from interictal.background.result import Result
+from interictal.background.standing import percentile, reference_scores
+from interictal.bundle.contents import Bundle
+from interictal.bundle.manifest import Manifest
+from interictal.errors import MissingExtraError, RefusalError
+from interictal.recording import Recording
+from interictal.recording.arrays import Floats, Singles
+from interictal.recording.spans import as_json, covered
+from interictal.usable.quality.faults import count_faults
+from interictal.usable.settings import Segments
+from interictal.usable.sharing import SharedWork
+
+
+class Scorer:
+    """Scores with a bundle of a background method."""
+
+    def __init__(self, bundle: Bundle) -> None:
+        self.bundle = bundle
+        self.method = BACKGROUND_METHODS[bundle.manifest.method]
+        self.classes = bundle.manifest.provenance.classes  # None without a classifier
+        self._score_name = self.method.score_name
+        if self.classes:
+            self._score_name = f"probability of {self.classes.positive}"
+
+    def score(
+        self, recording: Recording, segments: Segments | None, shared: SharedWork
+    ) -> "ScoreTrace":
+        """A recording that the model cannot judge gives a refused result."""
+        measurement = None
+        try:
+            measurement = self._measure_once(recording, segments, shared)
+            result = self.result(measurement)
+        except RefusalError as error:
+            result = self.refusal(str(error))
+        except MissingExtraError as error:
+            result = self.refusal(f"must be scored as it was trained, and {error}")
+        result = replace(result, warnings=recording.warnings + result.warnings)
+        return ScoreTrace(scorer=self, result=result, measurement=measurement)
+
+    def result(self, measurement: Measurement) -> Result:
+        bundle = self.bundle
+        outputs = bundle.outputs(measurement.features, measurement.working)
+        reference = reference_scores(bundle.tables, measurement.origin)
+        names, headline_name = self.method.variants(bundle.settings, self.classes is not None)
+        variants = self._variants(names, outputs["scores"], measurement, reference)
+        headline = variants[headline_name]
+        if headline["score"] is None:
+            raise RefusalError(f"has no working channel left for its {headline_name} score")
+
+        window_s = bundle.settings.signal.window_s
+        details = {
+            "variant": headline_name,
+            "variants": variants,
+            **self.method.details(outputs, bundle.tables, measurement.working, bundle.settings),
+            **_time_used(measurement, window_s),
+            **measurement.details,
+            "reference_people": len(reference),
+            "trained_on": bundle.trained_on,
+        }
+        result = Result(
+            model=bundle.name,
+            method=self.method.name,
+            status="ok",
+            score=headline["score"],
+            score_name=self._score_name,
+            percentile=headline["percentile"],
+            seconds_used=round(len(measurement.features) * window_s, 6),
+            details=details,
+            warnings=measurement.warnings,
+            interval=tuple(headline["interval"]) if headline["interval"] else None,
+        )
+        if self.classes is None:
+            return result
+        feature_names = self.method.feature_names(bundle.settings)
+        return classify(result, outputs, bundle.tables, feature_names, self.classes)
+
+    def refusal(self, reason: str) -> Result:
+        """`reason` continues a sentence that starts with the model's name."""
+        return Result(
+            model=self.bundle.name,
+            method=self.method.name,
+            status="refused",
+            reason=f"{self.bundle.name} {reason}",
+            score_name=self._score_name,
+        )
+
+    def _measure_once(
+        self, recording: Recording, segments: Segments | None, shared: SharedWork
+    ) -> Measurement:
+        """A bundle and its calibrated copy have the same features, so they share them."""
+        preprocessing, graph = self.bundle.preprocessing, self.bundle.feature_graph
+        key = (preprocessing, graph.content, segments)
+        if key not in shared.measurements:
+            shared.measurements[key] = measure(recording, preprocessing, graph, segments, shared)
+        return shared.measurements[key]
+
+    def _variants(
+        self, names: list[str], scores: Floats, measurement: Measurement, reference: Floats
+    ) -> dict[str, dict[str, Any]]:
+        """Each of the head's scores, with its percentile and its interval."""
+
+        def scores_of(features: Singles) -> Floats:
+            return self.bundle.outputs(features, measurement.working)["scores"]
+
+        is_share = np.array([name.startswith((PROBABILITY, *self.method.shares)) for name in names])
+        ends = intervals(scores_of, measurement.features, scores, is_share)
+        variants = {}
+        for column, (name, score) in enumerate(zip(names, scores.tolist(), strict=True)):
+            has_interval = np.isfinite(ends[column]).all()
+            variants[name] = {
+                "score": round(score, 6) if math.isfinite(score) else None,
+                "percentile": percentile(score, reference[:, column]),
+                "interval": ends[column].round(6).tolist() if has_interval else None,
+            }
+        return variants
+
+
+@dataclass(frozen=True)
+class ScoreTrace:
+    """A result with what it came from, for the report. A refused one may have no measurement."""
+
+    scorer: Scorer
+    result: Result
+    measurement: Measurement | None
+
+    @property
+    def manifest(self) -> Manifest:
+        return self.scorer.bundle.manifest
+
+
+def _time_used(measurement: Measurement, window_s: float) -> dict[str, Any]:
+    """Which time was used, and why the rest was not."""
+    faults = np.bitwise_or.reduce(measurement.faults[:, measurement.working], axis=1)
+    return {
+        "segments": measurement.origin,
+        "windows_used": len(measurement.features),
+        "windows_rejected": int(np.count_nonzero(faults)),
+        "rejected_for": count_faults(faults),
+        "spans_used": as_json(covered(measurement.onsets_s, window_s)),
+        "spans_rejected": as_json(covered(measurement.examined_s[faults > 0], window_s)),
+    }

@@ -1,0 +1,57 @@
+"""Where a value stands among a bundle's healthy reference people."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from interictal.bundle.graphs import Arrays
+from interictal.recording.arrays import Flags, Floats
+from interictal.usable.examined_time import Origin
+
+# Tables of the reference people's scores, ``(people, variants)``. Choosing the windows with most
+# alpha shifts a score, so such a score is ranked among people whose windows were chosen alike.
+REFERENCE = "reference"
+REFERENCE_DETECTED = "reference_detected"
+HEALTHY_MAPS = "healthy_maps"  # for a head that gives `maps`
+HEALTHY_SPECTRA = "healthy_spectra"  # for a head that gives `spectra`
+
+
+def reference_scores(tables: Arrays, origin: Origin) -> NDArray[Any]:
+    """The scores of the people among whom windows of this origin are ranked."""
+    if origin == "detected" and REFERENCE_DETECTED in tables:
+        return tables[REFERENCE_DETECTED]
+    return tables[REFERENCE]
+
+
+def percentile(score: float, reference: Floats) -> float | None:
+    """The share of `reference` below `score`, 0 to 100, with ties counted half."""
+    reference = reference[np.isfinite(reference)]
+    if not math.isfinite(score) or len(reference) == 0:
+        return None
+    share_below = float((reference < score).mean())
+    share_at_or_below = float((reference <= score).mean())
+    return round(100 * (share_below + share_at_or_below) / 2, 1)
+
+
+def ranked_maps(
+    names: Sequence[str], outputs: Arrays, tables: Arrays, working: Flags, channels: Sequence[str]
+) -> dict[str, Any]:
+    """The head's `maps`, ``(names, channels)``, each value with its healthy percentile."""
+    # This is `percentile` for all values at once, since a live stream ranks them at every window.
+    values, healthy = outputs["maps"], tables[HEALTHY_MAPS]
+    people = np.isfinite(healthy).sum(axis=0)
+    below = (healthy < values).sum(axis=0)
+    at_or_below = (healthy <= values).sum(axis=0)
+    percentiles = 100 * (below + at_or_below) / 2 / np.maximum(people, 1)
+
+    maps: dict[str, Any] = {}
+    for row, name in enumerate(names):
+        maps[name] = dict.fromkeys(channels)
+        for column in np.flatnonzero(working).tolist():
+            rank = round(float(percentiles[row, column]), 1) if people[row, column] else None
+            value = round(float(values[row, column]), 6)
+            maps[name][channels[column]] = {"value": value, "percentile": rank}
+    return maps

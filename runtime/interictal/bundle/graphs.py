@@ -1,0 +1,85 @@
+"""Run an ONNX graph quietly: no telemetry, one thread, no spinning."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from interictal.errors import BundleError, one_line
+from interictal.recording.arrays import Flags, Singles
+
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # read once, when onnxruntime is first imported
+
+import onnxruntime
+
+onnxruntime.disable_telemetry_events()
+
+# One arena for all graphs. With one each, their peaks of memory add up. With none, onnxruntime's
+# aligned blocks can fragment glibc's heap by gigabytes.
+with suppress(RuntimeError):  # the program around us has its own, which serves as well
+    onnxruntime.create_and_register_allocator(
+        onnxruntime.OrtMemoryInfo(
+            "Cpu",
+            onnxruntime.OrtAllocatorType.ORT_ARENA_ALLOCATOR,
+            0,
+            onnxruntime.OrtMemType.DEFAULT,
+        ),
+        onnxruntime.OrtArenaCfg(0, -1, -1, -1),  # the defaults
+    )
+
+Arrays = Mapping[str, NDArray[Any]]
+
+
+class Graph:
+    """A loaded graph. `name` is what errors call it."""
+
+    def __init__(self, content: bytes, name: str) -> None:
+        self.content, self._name = content, name
+        if b"location" in content:  # the key by which ONNX names a tensor's own file
+            raise BundleError(f"{name} points to data outside itself")
+        try:
+            self._session = _open(content)
+        except Exception as error:  # onnxruntime's errors share no base class
+            raise BundleError(f"{name} cannot be loaded: {one_line(error)}") from error
+        self._inputs = [node.name for node in self._session.get_inputs()]
+        self._outputs = [node.name for node in self._session.get_outputs()]
+
+    def run(self, inputs: Arrays) -> Arrays:
+        """Every output by name. Of `inputs`, only those that the graph has are used."""
+        try:
+            values = self._session.run(None, {name: inputs[name] for name in self._inputs})
+        except Exception as error:
+            raise BundleError(f"{self._name} cannot be run: {one_line(error)}") from error
+        return dict(zip(self._outputs, values, strict=True))
+
+
+class FeatureGraph(Graph):
+    """The graph that measures each window. Its input ``live`` is 1 for each working channel."""
+
+    def features(self, counts: NDArray[np.int32], working: Flags) -> Singles:
+        """``(windows, ...)`` from ``(windows, channels, samples)``."""
+        return self.run({"windows": counts, "live": working.astype(np.float32)})["features"]
+
+
+def run_head(head: Graph, tables: Arrays, features: Singles, working: Flags) -> Arrays:
+    """A head graph's outputs for one recording's windows."""
+    return head.run({**tables, "features": features, "live": working.astype(np.float32)})
+
+
+def _open(content: bytes) -> Any:
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+    options.add_session_config_entry("session.inter_op.allow_spinning", "0")
+    options.log_severity_level = 4
+    options.add_session_config_entry("session.use_env_allocators", "1")
+    options.enable_mem_pattern = False  # it would keep a plan for each number of windows
+    # Higher levels load more slowly and run no faster, and older releases fail on what they fuse.
+    options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
+    # Its fallback to another provider would print to standard output.
+    return onnxruntime.InferenceSession(
+        content, options, ["CPUExecutionProvider"], enable_fallback=False
+    )

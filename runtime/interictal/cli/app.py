@@ -1,0 +1,53 @@
+"""The program's own options, and those that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from interictal import __version__
+from interictal.output.terminal.console import show
+
+if TYPE_CHECKING:
+    from interictal.readers import ReadOptions
+app = typer.Typer(
+    help="Measure what a reader cannot see in a scalp EEG. For research; not a diagnosis.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
+Sfreq = Annotated[float | None, typer.Option(metavar="HZ", help="Sampling rate of a text file.")]
+Unit = Annotated[
+    str | None, typer.Option(metavar="uV|mV|V", help="Unit, where the file gives none.")
+]
+Channels = Annotated[
+    str | None, typer.Option(metavar="Fp1,Fp2,...", help="Labels, where the file names none.")
+]
+Report = Annotated[
+    Path | None, typer.Option(metavar="OUT.html", help="Also write a report. Needs [clinic].")
+]
+
+
+def read_options(sfreq: float | None, unit: str | None, channels: str | None) -> "ReadOptions":
+    from interictal.readers import ReadOptions
+
+    labels = tuple(label.strip() for label in channels.split(",")) if channels else None
+    return ReadOptions(sfreq, unit, labels)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        show([f"interictal {__version__}"])
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass

@@ -1,0 +1,109 @@
+"""Score many files with the models that suit each, going on past the bad ones."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from interictal.background.result import Result
+from interictal.background.scoring import ScoreTrace
+from interictal.cli.model_set import ModelSet, has_spectra
+from interictal.errors import InterictalError, listed
+from interictal.model import Model, score_with_trace
+from interictal.output.file_results import FileResults
+from interictal.readers import ReadOptions, find_recordings
+from interictal.recording import Recording
+from interictal.usable.settings import Segments
+from interictal.usable.sharing import SharedWork
+
+if TYPE_CHECKING:
+    from interictal.output.report.page import Chapter
+
+
+@dataclass(frozen=True)
+class FileScorer:
+    """What ``score`` does with each file. `report` adds the file's chapter of the report."""
+
+    models: ModelSet
+    options: ReadOptions
+    segments: Segments | None = None
+    report: bool = False
+
+    def score(self, path: str) -> FileResults:
+        try:
+            return self._score(path)
+        except (InterictalError, OSError) as error:
+            return self._unreadable(path, str(error))
+
+    def _score(self, path: str) -> FileResults:
+        if Path(path).is_dir():
+            raise InterictalError("this folder holds no recordings")
+        recording = self.options.read(path)
+        shared = SharedWork()
+        traces = []
+        for model in self.models.models_for(recording.electrodes):
+            trace = score_with_trace(model, recording, self.segments, shared)
+            traces.append(replace(trace, result=self._with_advice(trace.result, model, recording)))
+        file = FileResults(path, tuple(trace.result for trace in traces), recording.started)
+        if self.report:
+            return replace(file, chapter=self._chapter(file, recording, traces))
+        return file
+
+    def _unreadable(self, path: str, reason: str) -> FileResults:
+        refused = [
+            Result(model.name, model.method, "refused", reason) for model in self.models.named
+        ]
+        file = FileResults(path, tuple(refused or [Result(None, None, "refused", reason)]))
+        if self.report:
+            return replace(file, chapter=self._chapter(file, None, []))
+        return file
+
+    def _with_advice(self, result: Result, model: Model, recording: Recording) -> Result:
+        """Add to a refusal for lack of electrodes the models that would fit."""
+        if result.status == "ok" or set(model.electrodes) <= set(recording.electrodes):
+            return result
+        fitting = self.models.shipped_for(recording.electrodes)
+        if not fitting:
+            return result
+        same_method = [name for name in fitting if name.startswith(f"{result.method}-")]
+        advice = f"Try --model {listed(same_method or fitting, last='or')}."
+        return replace(result, reason=f"{result.reason}. {advice}")
+
+    def _chapter(
+        self, file: FileResults, recording: Recording | None, traces: Sequence[ScoreTrace]
+    ) -> "Chapter":
+        from interictal.output.report.background import background_chapter
+        from interictal.output.report.refusal import refusal_chapter
+
+        if recording is None or not file.scored:
+            return refusal_chapter(file.recording, recording, file.reasons)
+        for_spectra = None
+        if not any(has_spectra(trace.manifest) for trace in traces):
+            model = self.models.with_spectra(recording.electrodes)
+            for_spectra = score_with_trace(model, recording, self.segments) if model else None
+        return background_chapter(file.recording, recording, traces, for_spectra)
+
+
+@contextmanager
+def score_all(
+    score: Callable[[str], FileResults], paths: Sequence[str], jobs: int
+) -> Iterator[Iterator[FileResults]]:
+    """Each file's results, in order, from `jobs` processes."""
+    if min(jobs, len(paths)) < 2:
+        yield map(score, paths)
+        return
+    from interictal.cli.parallel import in_processes
+
+    with in_processes(score, paths, jobs) as results:
+        yield results
+
+
+def expand(paths: Iterable[str], options: ReadOptions) -> list[str]:
+    """Replace each folder by the recordings in it. An empty one stays, to be refused."""
+    files = []
+    for path in paths:
+        files += [
+            str(recording) for recording in find_recordings(Path(path), options.channels)
+        ] or [path]
+    return files

@@ -1,0 +1,14 @@
+"""Every method that a bundle can name."""
+
+from interictal.background.methods import BACKGROUND_METHODS
+from interictal.bundle.method import Method, MethodRegistry
+from interictal.errors import UsageError, listed
+from interictal.seizures import DETECTORS
+
+ALL_METHODS = MethodRegistry[Method](BACKGROUND_METHODS.classes | DETECTORS.classes)
+
+
+def find_method(name: str) -> Method:
+    if name not in ALL_METHODS:
+        raise UsageError(f"there is no method {name!r}; choose {listed(ALL_METHODS, last='or')}")
+    return ALL_METHODS[name]

@@ -1,0 +1,45 @@
+"""The chapter of a recording that got no result: why, and what the signal looks like."""
+
+from collections.abc import Sequence
+
+from interictal.output.report import traces
+from interictal.output.report.page import Chapter, Section, annotations, title
+from interictal.output.report.timeline import Row, timeline
+from interictal.recording import Recording
+from interictal.recording.spans import covered
+from interictal.usable.inspection import inspect
+
+_MOST_CHANNELS = 32
+
+
+def refusal_chapter(path: str, recording: Recording | None, reasons: Sequence[str]) -> Chapter:
+    finding = "No result: this recording could not be judged. That says nothing about the person."
+    facts = [("Why" if i == 0 else "", f"{text.rstrip('.')}.") for i, text in enumerate(reasons)]
+    if recording is None:
+        # Nobody could read the patient's name, so nobody can tell whether the file's name has it.
+        return Chapter("A file that could not be read", finding, facts)
+    inspection = inspect(recording, path)
+    rows: dict[str, Row] = {}
+    for channel in list(inspection.faults)[:_MOST_CHANNELS]:
+        usable = inspection.usable(channel)
+        good, bad = (
+            covered(inspection.onsets_s[x], inspection.window_s) for x in (usable, ~usable)
+        )
+        rows[recording.channels[channel].label] = good, bad
+    caption = "Each channel as it was recorded. The command “interictal inspect” names the faults."
+    middle = recording.runs[len(recording.runs) // 2]
+    sections = [
+        Section(
+            "Signal quality",
+            [
+                timeline(recording, rows, caption, ("usable", "faulty")) if rows else None,
+                *annotations(recording),
+            ],
+        ),
+        Section(
+            "Sample traces",
+            [traces.page(recording, middle.onset_s + middle.duration_s // 2, "The middle")],
+        ),
+    ]
+    facts.append(("EEG used", f"none of {recording.duration_s:g} s"))
+    return Chapter(title(path, recording), finding, facts, inspection.warnings, None, sections)

@@ -1,0 +1,100 @@
+"""A page of EEG as readers know it: longitudinal bipolar, negative up, left over right."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from interictal import limits
+from interictal.frontend.coefficients import RESAMPLER_PASSBAND, design
+from interictal.frontend.fixed_point import COUNTS_PER_UV
+from interictal.frontend.frontend import FrontEnd
+from interictal.frontend.montage import from_paths
+from interictal.output.report.drawing import GREY, PALE, Picture, drawing
+from interictal.output.wording import clock
+from interictal.recording import Recording
+from interictal.recording.units import microvolts_per
+
+PAGE_S = 10
+
+# Each link of a chain is the first of its electrodes that the recording has.
+_CHAINS = (
+    "Fp1/AF3 F7 T7 P7 O1",
+    "Fp2/AF4 F8 T8 P8 O2",
+    "Fp1/AF3 F3 C3/FC5 P3 O1",
+    "Fp2/AF4 F4 C4/FC6 P4 O2",
+    "Fz Cz Pz",
+)
+_SFREQ, _ROW_UV, _MOST_ROWS = 256, 100, 24
+
+
+def page(
+    recording: Recording, onset_s: float, what: str, mark_s: float | None = None
+) -> Picture | None:
+    """Ten seconds from about `onset_s`, within one run. None if no channel can be drawn."""
+    chains = [chain for chain in map(_Chains(recording).pairs, _CHAINS) if chain]
+    chains = chains or [_Chains(recording).as_recorded()]
+    paths = {name: path for chain in chains for name, path in chain.items()}
+    if not paths:
+        return None
+    montage = from_paths(list(paths), list(paths.values()))
+    slowest = min(recording.channels[source].sfreq for source in montage.sources)
+    top_hz = min(70.0, RESAMPLER_PASSBAND * slowest)
+    front_end = FrontEnd(design(_SFREQ, (1.0, 70.0), 2), _SFREQ, montage, recording.channels)
+    within_s = onset_s if mark_s is None else mark_s
+    run = next((run for run in recording.runs if run.end_s > within_s), recording.runs[-1])
+    count = min(PAGE_S * _SFREQ, front_end.length(run))
+    first = int(np.clip(round((onset_s - run.onset_s) * _SFREQ), 0, front_end.length(run) - count))
+    if count < 2:
+        return None
+    uv = front_end.read(recording.read_uv, run, first, count) / COUNTS_PER_UV
+    start_s = run.onset_s + first / _SFREQ
+    rows = np.arange(len(paths)) + 0.6 * np.repeat(range(len(chains)), list(map(len, chains)))
+    picture = Picture(
+        f"{what}, from {clock(start_s)}. Negative up; 1 to {top_hz:.0f} Hz, without a notch; "
+        "a line each second."
+    )
+    with drawing(picture, 0.7 + 0.165 * (rows[-1] + 1)) as figure:
+        axes = figure.subplots()
+        # The axis points down, so a positive voltage does too.
+        lines = rows + np.clip(uv.T / _ROW_UV, -3, 3)
+        axes.plot(np.arange(count) / _SFREQ, lines, color="black", linewidth=0.4)
+        axes.set(xlim=(0, PAGE_S), ylim=(rows[-1] + 2.2, -1.2), xticks=range(PAGE_S + 1))
+        axes.set_yticks(rows, [name[:20] for name in paths])
+        axes.tick_params(length=0, labelbottom=False)
+        axes.grid(axis="x", color=PALE, linewidth=0.5)
+        axes.spines[:].set_visible(False)
+        low = rows[-1] + 2
+        axes.plot([9, 9.98, 9.98], [low, low, low - 1], color="black", linewidth=1)
+        axes.text(8.92, low, f"1 s, {_ROW_UV} µV", ha="right", va="center")
+        if mark_s is not None:
+            axes.axvline(mark_s - start_s, color=GREY, linestyle="--", linewidth=1.2)
+    return picture
+
+
+class _Chains:
+    def __init__(self, recording: Recording) -> None:
+        self._recording = recording
+        self._drawable = [
+            index
+            for index, channel in enumerate(recording.channels)
+            if limits.MIN_SCORED_SFREQ <= channel.sfreq <= limits.MAX_SCORED_SFREQ
+            and microvolts_per(channel.unit)
+            and not channel.dropped
+        ]
+
+    def pairs(self, chain: str) -> dict[str, dict[int, int]]:
+        wiring = self._recording.wiring
+        electrodes = []
+        for link in chain.split():
+            recorded = [name for name in link.split("/") if name in wiring.electrodes]
+            electrodes += recorded[:1]
+        paths = {}
+        for plus, minus in pairwise(electrodes):
+            path = wiring.path(plus, minus)
+            if path and set(path) <= set(self._drawable):
+                paths[f"{plus}-{minus}"] = path
+        return paths
+
+    def as_recorded(self) -> dict[str, dict[int, int]]:
+        channels = self._recording.channels
+        return {channels[index].label: {index: 1} for index in self._drawable[:_MOST_ROWS]}

@@ -1,0 +1,238 @@
+"""Check an EDF or BDF header, and mend what real writers get wrong so that edfio can read it.
+
+Only the patient field's own parser sees that field; no message quotes it.
+"""
+
+import datetime
+import math
+import re
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from interictal import limits
+from interictal.errors import RecordingError
+from interictal.limits import check_limit
+from interictal.readers.textfile import decode_field
+
+_SIGNAL_FIELDS = {
+    "label": 16,
+    "transducer": 80,
+    "unit": 8,
+    "physical minimum": 8,
+    "physical maximum": 8,
+    "digital minimum": 8,
+    "digital maximum": 8,
+    "prefiltering": 80,
+    "samples per record": 8,
+    "reserved": 32,
+}
+_DATE_FIELDS = (168, 171, 174, 176, 179, 182)
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+
+
+@dataclass(frozen=True)
+class SignalHeader:
+    """One signal. Its physical value is ``digital * gain + offset``."""
+
+    label: str
+    unit: str
+    samples: int
+    gain: float
+    offset: float
+    problem: str | None
+    passband_hz: tuple[float, float]
+
+    @property
+    def holds_annotations(self) -> bool:
+        return self.label.casefold() in ("edf annotations", "bdf annotations")
+
+
+@dataclass(frozen=True)
+class Header:
+    """The layout of a file. `records` is the number it really holds."""
+
+    signals: tuple[SignalHeader, ...]
+    sample_bytes: int
+    records: int
+    record_s: float
+    discontinuous: bool
+    patient: str
+    started: datetime.datetime | None
+    warnings: tuple[str, ...]
+
+    @property
+    def header_bytes(self) -> int:
+        return 256 * (len(self.signals) + 1)
+
+    @property
+    def record_bytes(self) -> int:
+        return self.sample_bytes * sum(signal.samples for signal in self.signals)
+
+    def for_edfio(self, records: int) -> bytes:
+        """A strictly valid header for `records` records of this layout, in digital units."""
+        count = len(self.signals)
+        fixed = (
+            ("0", 8),  # version
+            ("X", 80),  # patient
+            ("X", 80),  # recording
+            ("01.01.85", 8),
+            ("00.00.00", 8),
+            (self.header_bytes, 8),
+            ("", 44),
+            (records, 8),
+            (1, 8),  # seconds in a record
+            (count, 4),
+        )
+        text = "".join(str(value).ljust(width) for value, width in fixed)
+        for name, width in _SIGNAL_FIELDS.items():
+            if name == "samples per record":
+                text += "".join(str(signal.samples).ljust(width) for signal in self.signals)
+            else:
+                text += ("1" if name.endswith("maximum") else "0").ljust(width) * count
+        return text.encode("ascii")
+
+
+def looks_like_edf(start: bytes) -> bool:
+    """Whether a file's first bytes are the version field of EDF or BDF."""
+    return start[:8] == b"\xffBIOSEMI" or (len(start) >= 8 and start[:8].strip(b" \0") == b"0")
+
+
+def read_header(file: BinaryIO, size: int) -> Header:
+    """Read the header of a file of `size` bytes."""
+    fixed = file.read(256)
+    if not looks_like_edf(fixed):
+        raise RecordingError("not an EDF or BDF file: it does not start with their version field")
+    if len(fixed) < 256:
+        raise RecordingError(f"the header is cut short: the file has only {size} bytes")
+    count = _whole(fixed[252:256], "number of signals", least=1)
+    check_limit(count, limits.MAX_CHANNELS, "channels")
+    block = file.read(256 * count)
+    if len(block) < 256 * count:
+        raise RecordingError(f"the header is cut short: it claims {count} signals in {size} bytes")
+    signals = tuple(_signal(block, count, index) for index in range(count))
+    if all(signal.holds_annotations or not signal.samples for signal in signals):
+        raise RecordingError("the file holds no signal, only annotations")
+
+    sample_bytes = 3 if fixed[0] == 0xFF else 2
+    record_bytes = sample_bytes * sum(signal.samples for signal in signals)
+    check_limit(record_bytes, limits.MAX_RECORD_BYTES, "bytes in a data record")
+    record_s = _number(fixed[244:252])
+    if not record_s >= 1e-6:
+        raise RecordingError(f"the record duration is {_quoted(fixed[244:252])}, not a time")
+    records, warnings = _count_records(file, fixed, size, 256 * (count + 1), record_bytes)
+    check_limit(records * record_s, limits.MAX_DURATION_S, "seconds")
+    discontinuous = fixed[193:197].upper() == b"DF+D"
+    patient = decode_field(fixed[8:88])
+    return Header(
+        signals=signals,
+        sample_bytes=sample_bytes,
+        records=records,
+        record_s=record_s,
+        discontinuous=discontinuous,
+        patient=patient,
+        started=_start(fixed),
+        warnings=tuple(warnings),
+    )
+
+
+def identity(patient: str) -> tuple[list[str], datetime.date | None]:
+    """The identifying words and the birth date of a patient field, so that they can be removed."""
+    date = re.search(rf"(\d\d)-({'|'.join(_MONTHS)})-(\d{{4}})", patient.upper())
+    if not date:
+        return [patient], None
+    other_words = [patient[: date.start()], patient[date.end() :]]
+    try:
+        return other_words, datetime.date(int(date[3]), _MONTHS.index(date[2]) + 1, int(date[1]))
+    except ValueError:
+        return [patient], None
+
+
+def _start(fixed: bytes) -> datetime.datetime | None:
+    """The start of the recording; None if it is unreadable, or EDF's stand-in for unknown."""
+    try:
+        day, month, year, hour, minute, second = (int(fixed[i : i + 2]) for i in _DATE_FIELDS)
+        year += 1900 if year >= 85 else 2000
+        start = datetime.datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        return None
+    return None if (year, month, day) == (1985, 1, 1) else start
+
+
+def _count_records(
+    file: BinaryIO, fixed: bytes, size: int, header_bytes: int, record_bytes: int
+) -> tuple[int, list[str]]:
+    held, left_over = divmod(size - header_bytes, record_bytes)
+    if held == 0:
+        raise RecordingError(
+            f"the file holds no whole data record: one takes {record_bytes:,} bytes, "
+            f"and {left_over:,} follow the header"
+        )
+    warnings = []
+    if _number(fixed[184:192]) != header_bytes:
+        message = f"the header gives its size as {_quoted(fixed[184:192])}, not {header_bytes}"
+        if left_over:
+            raise RecordingError(f"{message}, so it is unclear where the samples start")
+        warnings.append(message)
+    claimed = _number(fixed[236:244])
+    if 0 < claimed <= held and (claimed < held or left_over):
+        file.seek(header_bytes + int(claimed) * record_bytes)
+        if not file.read(record_bytes).strip(b"\0"):
+            return max(int(claimed), 1), warnings  # the rest is padding
+    if claimed != held:
+        warnings.append(
+            f"the header's record count is {_quoted(fixed[236:244])}; "
+            f"the {held} records that the file holds are read"
+        )
+    if left_over:
+        warnings.append("the last data record is cut short, and is left out")
+    return held, warnings
+
+
+def _signal(block: bytes, count: int, index: int) -> SignalHeader:
+    fields, start = {}, 0
+    for name, width in _SIGNAL_FIELDS.items():
+        fields[name] = block[start + index * width : start + (index + 1) * width]
+        start += count * width
+    label = decode_field(fields["label"])
+    samples = _whole(fields["samples per record"], f"samples per record of {label!r}", least=0)
+    names = [name for name in fields if name.endswith("mum")]
+    low, high, digital_low, digital_high = values = [_number(fields[name]) for name in names]
+    problem = None
+    if unreadable := [name for name, v in zip(names, values, strict=True) if not abs(v) < 1e30]:
+        problem = f"its {unreadable[0]} is {_quoted(fields[unreadable[0]])}, not a usable number"
+    elif abs(digital_high - digital_low) < 1:
+        problem = "its digital minimum equals its digital maximum"
+    elif low == high:
+        problem = "its physical minimum equals its physical maximum"
+    gain = 0.0 if problem else (high - low) / (digital_high - digital_low)
+    offset = 0.0 if problem else low - gain * digital_low
+    unit, passband_hz = decode_field(fields["unit"]), _passband(fields["prefiltering"])
+    return SignalHeader(label, unit, samples, gain, offset, problem, passband_hz)
+
+
+def _passband(field: bytes) -> tuple[float, float]:
+    """From ``HP:0.1Hz LP:75Hz``. Without the unit, a number may be a time constant."""
+    filters = re.findall(rb"([HL]P) *: *([\d.,]+) *HZ", field.upper())
+    edges = {kind: hz for kind, text in filters if (hz := _number(text)) > 0}
+    low, high = sorted([edges.get(b"HP", 0.0), edges.get(b"LP", math.inf)])  # some swap them
+    return low, high
+
+
+def _number(field: bytes) -> float:
+    """The field's value, whatever its padding and decimal mark; NaN if it has none."""
+    try:
+        value = float(field.strip(b" \0").split(b"\0")[0].replace(b",", b"."))
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan
+
+
+def _whole(field: bytes, name: str, least: int) -> int:
+    value = _number(field)
+    if not (least <= value < 1e8 and value.is_integer()):
+        raise RecordingError(f"the {name} is {_quoted(field)}, not a count")
+    return int(value)
+
+
+def _quoted(field: bytes) -> str:
+    return repr(decode_field(field))

@@ -1,0 +1,107 @@
+"""EDF, EDF+ and BDF, a few data records at a time."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import edfio
+import numpy as np
+from numpy.typing import NDArray
+
+from interictal.errors import RecordingError, one_line
+from interictal.readers.edf.header import Header, identity, read_header
+from interictal.readers.edf.timeline import read_timeline
+from interictal.recording import Channel, Recording
+from interictal.recording.arrays import Floats
+from interictal.recording.marks.redaction import redactor
+from interictal.recording.units import microvolts_per
+
+_BLOCK_BYTES = 1 << 20
+_SHORT_BYTES = 16 << 20  # a file this short is decoded once, for all models and passes
+_Block = tuple[range, Sequence[NDArray[Any]]]
+
+
+def read_edf(path: Path, unit: str | None) -> Recording:
+    """Open a file. `unit` serves the signals whose own is blank or unknown."""
+    with path.open("rb") as file:
+        header = read_header(file, path.stat().st_size)
+    redact = redactor(*identity(header.patient))
+    with path.open("rb", buffering=0) as unbuffered:
+        runs, annotations, warnings = read_timeline(unbuffered, header, redact)
+    kept = [i for i, s in enumerate(header.signals) if s.samples and not s.holds_annotations]
+    channels = [
+        Channel(
+            signal.label,
+            round(signal.samples / header.record_s, 9),
+            unit if unit and microvolts_per(signal.unit) is None else signal.unit,
+            signal.problem,
+            signal.passband_hz,
+        )
+        for signal in (header.signals[index] for index in kept)
+    ]
+    source = _EdfSource(path.resolve(), header, kept)
+    return Recording(
+        source, channels, runs, annotations, [*header.warnings, *warnings], header.started, redact
+    )
+
+
+class _EdfSource:
+    """Hands edfio one block of records at a time.
+
+    Given a path, edfio would load a BDF whole and map an EDF, so memory would follow duration.
+    """
+
+    def __init__(self, path: Path, header: Header, signals: Sequence[int]) -> None:
+        self._path, self._header, self._signals = path, header, signals
+        self._last: _Block = (range(0), ())
+        self._step = max(1, _BLOCK_BYTES // header.record_bytes)
+        self._short = header.records * header.record_bytes <= _SHORT_BYTES
+
+    def read(self, channels: Sequence[int], start: int, stop: int) -> Floats:
+        indices = [self._signals[channel] for channel in channels]
+        signals = [self._header.signals[index] for index in indices]
+        per_record = signals[0].samples
+        block = np.empty((len(indices), stop - start))
+        position = start
+        while position < stop:
+            records, decoded = self._block(position // per_record)
+            first = records.start * per_record
+            end = min(stop, records.stop * per_record)
+            for row, index, signal in zip(block, indices, signals, strict=True):
+                part = row[position - start : end - start]
+                np.multiply(decoded[index][position - first : end - first], signal.gain, out=part)
+                part += signal.offset
+            position = end
+        return block
+
+    def _block(self, record: int) -> _Block:
+        last = self._last
+        if record not in last[0]:
+            self._last = last = self._whole() if self._short else self._decode(record)
+        return last
+
+    def _whole(self) -> _Block:
+        header = self._header
+        kind = np.int16 if header.sample_bytes == 2 else np.int32
+        decoded = [np.empty(header.records * signal.samples, kind) for signal in header.signals]
+        for record in range(0, header.records, self._step):
+            for samples, signal, part in zip(
+                decoded, header.signals, self._decode(record)[1], strict=True
+            ):
+                samples[record * signal.samples :][: len(part)] = part
+        return range(header.records), decoded
+
+    def _decode(self, record: int) -> _Block:
+        header = self._header
+        count = min(header.records - record, self._step)
+        try:
+            with self._path.open("rb") as file:
+                file.seek(header.header_bytes + record * header.record_bytes)
+                content = file.read(count * header.record_bytes)
+        except OSError as error:
+            raise RecordingError(f"the file can no longer be read: {one_line(error)}") from error
+        if len(content) < count * header.record_bytes:
+            raise RecordingError("the file became shorter while it was being read")
+        content = header.for_edfio(count) + content
+        parsed = edfio.read_bdf(content) if header.sample_bytes == 3 else edfio.read_edf(content)
+        return range(record, record + count), [signal.digital for signal in parsed.signals]

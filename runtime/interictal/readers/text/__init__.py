@@ -1,0 +1,1 @@
+"""Recordings saved as text, with one row a sample."""

@@ -1,0 +1,161 @@
+"""Run a detector over a whole recording. Refusals continue a sentence about the model."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from interictal.bundle.contents import Bundle
+from interictal.bundle.manifest import Manifest
+from interictal.bundle.settings import Settings
+from interictal.errors import RefusalError, listed
+from interictal.recording import Recording
+from interictal.recording.arrays import Floats
+from interictal.recording.spans import ALL_TIME, Span, overlap, union, without
+from interictal.seizures.alarms import Seizure
+from interictal.seizures.baseline import JUDGED, STATES
+from interictal.seizures.detector import RunDetector, WindowMargins
+from interictal.seizures.features import steps_by_run
+from interictal.usable.windows import Windows
+
+_STEPS_AT_ONCE = 30  # the pairs of so many windows still fit the processor's cache
+
+
+@dataclass(frozen=True)
+class Unjudged:
+    onset_s: float
+    duration_s: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Detection:
+    """The possible seizures in a recording, and the time about which nothing can be said."""
+
+    model: str
+    seconds_evaluated: float
+    events: tuple[Seizure, ...]
+    unjudged: tuple[Unjudged, ...]
+    warnings: tuple[str, ...]
+    trained_on: str
+
+    def to_dict(self) -> dict[str, Any]:
+        values = asdict(self)
+        for key in ("events", "unjudged", "warnings"):
+            values[key] = list(values[key])
+        return values
+
+
+@dataclass(frozen=True)
+class DetectorTrace:
+    """A detection with each window's ``(windows, sides)`` confidence, for the report."""
+
+    manifest: Manifest
+    detection: Detection
+    onsets_s: Floats
+    confidence: Floats
+
+
+def trace_detection(bundle: Bundle, recording: Recording) -> DetectorTrace:
+    onsets_s, confidence = [], []
+
+    def keep(batch: WindowMargins) -> None:
+        onsets_s.append(batch.onsets_s)
+        confidence.append(batch.confidence())
+
+    detection = detect(bundle, recording, watch=keep)
+    return DetectorTrace(
+        manifest=bundle.manifest,
+        detection=detection,
+        onsets_s=np.concatenate(onsets_s),
+        confidence=np.concatenate(confidence),
+    )
+
+
+def detect(
+    bundle: Bundle, recording: Recording, watch: Callable[[WindowMargins], None] | None = None
+) -> Detection:
+    """`watch` sees the margins of every window."""
+    preprocessing = bundle.preprocessing
+    montage = preprocessing.montage(recording.wiring, recording.channels)
+    _check_long_enough(bundle.settings, recording)
+
+    notices, dead_channels = [], set()
+    time_by_state = _TimeByState(window_s=2 * bundle.settings.signal.window_s)
+    for run, batches in steps_by_run(preprocessing, recording):
+        detector = RunDetector(bundle)
+        for steps in _one_ahead(batches):
+            batch = detector.push(steps)
+            if batch is None:
+                continue
+            if watch:
+                watch(batch)
+            notices += batch.notices
+            dead_channels.update(batch.dead_channels)
+            time_by_state.add(batch)
+        notices += detector.alarms.close(run.end_s)
+    judged = time_by_state.spans[JUDGED]
+    if not judged:
+        raise RefusalError("found no baseline that is clean enough: see `interictal inspect`")
+
+    warnings = [*recording.warnings, *preprocessing.filter_warnings(montage, recording.channels)]
+    if dead_channels:
+        warnings.append(f"left out as faulty, at least for a time: {listed(sorted(dead_channels))}")
+    return Detection(
+        model=bundle.name,
+        seconds_evaluated=round(sum(stop - start for start, stop in judged), 3),
+        events=tuple(notice.seizure for notice in notices if notice.kind == "alarm_end"),
+        unjudged=time_by_state.unjudged(recording),
+        warnings=tuple(warnings),
+        trained_on=bundle.trained_on,
+    )
+
+
+def _check_long_enough(settings: Settings, recording: Recording) -> None:
+    step_s, method = settings.signal.window_s, settings.method
+    needed_s = (method.baseline + method.buffer + method.votes + 1) * step_s
+    longest_s = max(run.duration_s for run in recording.runs)
+    if longest_s < needed_s:
+        raise RefusalError(
+            f"needs {needed_s:g} s without a gap, for a {method.baseline * step_s:g} s baseline "
+            f"that ends {method.buffer * step_s:g} s earlier, but the recording is too short "
+            f"({longest_s:g} s)"
+        )
+
+
+def _one_ahead(batches: Iterator[Windows]) -> Iterator[Windows]:
+    """Read and filter the next batch in a second thread, while the graphs work on this one."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, batches, None)
+        while (batch := coming.result()) is not None:
+            coming = reader.submit(next, batches, None)
+            yield from batch.in_parts(_STEPS_AT_ONCE)
+
+
+class _TimeByState:
+    """For each of `STATES`, the spans that its windows cover."""
+
+    def __init__(self, window_s: float) -> None:
+        self._window_s = window_s
+        self.spans: list[list[Span]] = [[] for _ in STATES]
+
+    def add(self, batch: WindowMargins) -> None:
+        for state in set(batch.states.tolist()):
+            onsets_s = batch.onsets_s[batch.states == state].tolist()
+            windows = [(round(start, 3), round(start + self._window_s, 3)) for start in onsets_s]
+            spans = self.spans[state]
+            spans[-1:] = union(spans[-1:] + windows)  # only the last span can touch new windows
+
+    def unjudged(self, recording: Recording) -> tuple[Unjudged, ...]:
+        """Windows overlap, so a second may have two states. It is given the first of them."""
+        unjudged = [Unjudged(onset_s, duration_s, "gap") for onset_s, duration_s in recording.gaps]
+        recorded = union((round(run.onset_s, 3), round(run.end_s, 3)) for run in recording.runs)
+        unexplained = without(recorded, self.spans[JUDGED])
+        reasons = dict(zip(STATES, self.spans, strict=True)) | {"too short a piece": ALL_TIME}
+        for reason, spans in reasons.items():
+            for start, stop in overlap(unexplained, spans):
+                unjudged.append(Unjudged(start, round(stop - start, 3), reason))
+            unexplained = without(unexplained, spans)
+        return tuple(sorted(unjudged, key=lambda span: span.onset_s))

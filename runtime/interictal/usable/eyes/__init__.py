@@ -1,0 +1,1 @@
+"""What the eyes did: blinks, and the windows likeliest to be eyes-closed."""

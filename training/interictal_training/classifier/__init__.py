@@ -1,1 +1,0 @@
-"""The calibrated logistic classifier that several methods end in."""

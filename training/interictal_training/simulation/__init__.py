@@ -1,0 +1,1 @@
+"""Simulated EEG, for tests, self-tests and the demo."""

@@ -1,0 +1,1 @@
+"""Subject-wise cross-validation, and its figures."""
