@@ -39,6 +39,9 @@ models: $(DEV)/installed
 	$(call train,network-dynamics,epoc,guinea-bissau)
 	$(call train,tensor-factors,1020,healthy-1020)
 	$(call train,tensor-factors,epoc,guinea-bissau)
+	$(call train,spectral-entropy,banana,healthy-1020)
+	$(call train,network-dynamics,banana,healthy-1020)
+	$(call train,tensor-factors,banana,healthy-1020)
 	$(call train,combined,core,guinea-bissau)
 	$(call train,coherence-seizure,1020,siena)
 	$(DEV)/bin/python -m interictal_training.simulation.demo $(MODELS)/demo.edf

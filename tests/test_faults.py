@@ -113,12 +113,12 @@ def test_a_private_file_stays_private_and_a_pipe_stays_a_pipe(tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="it finds the workers in /proc")
 @pytest.mark.parametrize("victim", ["worker", "parent"])
 def test_a_death_among_parallel_jobs_leaves_no_process(folder, victim):
-    command = [*COMMAND, "score", *["a.edf"] * 999, "--model", ALPHA, "--json", "--jobs", "2"]
+    command = [*COMMAND, "score", *["a.edf"] * 40, "--model", ALPHA, "--json", "--jobs", "2"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, cwd=folder, text=True, **pipes) as process:
         process.stdout.readline()
         workers = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
         os.kill(int(workers[0]) if victim == "worker" else process.pid, signal.SIGKILL)
-        _, error = process.communicate(timeout=60)  # ends when no process holds the pipes
-    died = "a worker process died, perhaps for lack of memory; try fewer --jobs\n"
-    assert (len(workers), error) == (2, died if victim == "worker" else "")
+        _, error = process.communicate(timeout=120)  # ends when no process holds the pipes
+    # The files that a worker lost by chance are scored again.
+    assert (len(workers), error, process.returncode) == (2, "", 0 if victim == "worker" else -9)

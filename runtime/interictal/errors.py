@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+OUT_OF_MEMORY = "there was not enough memory for this recording"
+
 
 class InterictalError(ValueError):
     """Input that Interictal cannot work with."""
@@ -29,6 +31,10 @@ class MissingExtraError(InterictalError):
 
 class RefusalError(InterictalError):
     """A readable recording that a model will not score."""
+
+
+class TooLittleEEGError(RefusalError):
+    """A refusal for lack of usable time, of which a mark may be the cause."""
 
 
 def check(condition: bool, message: str) -> None:

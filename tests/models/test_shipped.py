@@ -16,7 +16,8 @@ from interictal_training.commands.background import train
 from interictal_training.config import read_config
 
 RECIPES = Path(__file__).parents[2] / "recipes"
-COHORTS = {"1020": "healthy-1020", "epoc": "guinea-bissau", "core": "guinea-bissau"}
+COHORTS = dict.fromkeys(("1020", "banana"), "healthy-1020")
+COHORTS |= dict.fromkeys(("epoc", "core"), "guinea-bissau")
 
 
 def test_the_detector_is_what_its_recipe_makes(data, tmp_path):

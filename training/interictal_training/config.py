@@ -10,7 +10,7 @@ from interictal.bundle.schema import build
 from interictal.bundle.settings import Settings
 from interictal.errors import InterictalError, SettingsError, UsageError, check, listed
 from interictal.methods import find_method
-from interictal.readers.textfile import read_lines
+from interictal.text.lines import read_lines
 
 PAPER_LAYOUT = "1020"
 

@@ -39,6 +39,11 @@ class Measurement:
     details: dict[str, Any] = field(default_factory=dict)
     examined_s: Floats = field(default_factory=lambda: np.empty(0))
 
+    @property
+    def suits_a_reference(self) -> bool:
+        """Whether it may stand for healthy EEG: not with open eyes, nor with interference."""
+        return self.origin != "eyes-open" and not self.details.get("interference_hz")
+
 
 def measure(
     recording: Recording,
@@ -53,16 +58,20 @@ def measure(
     cleaning = clean(recording, montage, preprocessing)
     cutter = preprocessing.cutter(cleaning.montage, channels)
     time = choose_time(recording, preprocessing, cutter, segments, cleaning.asleep)
-    choice = choose_windows(recording, preprocessing, cutter, time, shared or SharedWork())
+    shared = shared or SharedWork()
+    survey = shared.survey(recording, time.spans)
+    choice = choose_windows(recording, preprocessing, cutter.without(survey.isolated), time, shared)
     measurement = measure_windows(choice, graph.features)
 
     lowest_sfreq = min(channels[source].sfreq for source in cleaning.montage.sources)
-    band = {"filter_hz": preprocessing.band_hz(lowest_sfreq)}
+    signal = {"filter_hz": preprocessing.band_hz(lowest_sfreq)}
+    if survey.spoiling_hz:
+        signal["interference_hz"] = survey.spoiling_hz
     filter_warnings = preprocessing.filter_warnings(montage, channels)
     return replace(
         measurement,
-        details=cleaning.details | measurement.details | band,
-        warnings=(*measurement.warnings, *filter_warnings, *cleaning.warnings),
+        details=cleaning.details | measurement.details | signal,
+        warnings=(*measurement.warnings, *survey.warnings(), *filter_warnings, *cleaning.warnings),
     )
 
 

@@ -14,9 +14,10 @@ from interictal.background.result import Result
 from interictal.background.standing import percentile, reference_scores
 from interictal.bundle.contents import Bundle
 from interictal.bundle.manifest import Manifest
-from interictal.errors import MissingExtraError, RefusalError
+from interictal.errors import MissingExtraError, RefusalError, TooLittleEEGError
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats, Singles
+from interictal.recording.marks.account import doubts, mark_at_fault, time_taken
 from interictal.recording.spans import as_json, covered
 from interictal.usable.quality.faults import count_faults
 from interictal.usable.settings import Segments
@@ -39,14 +40,21 @@ class Scorer:
     ) -> "ScoreTrace":
         """A recording that the model cannot judge gives a refused result."""
         measurement = None
+        follows_marks = (segments or self.bundle.settings.segments.mode) != "all"
         try:
             measurement = self._measure_once(recording, segments, shared)
             result = self.result(measurement)
+            if follows_marks and (marks := time_taken(recording)):
+                result = replace(result, details=result.details | {"time_taken_by_marks": marks})
+        except TooLittleEEGError as error:
+            at_fault = mark_at_fault(recording) if follows_marks else None
+            result = self.refusal(f"{error} ({at_fault})" if at_fault else str(error))
         except RefusalError as error:
             result = self.refusal(str(error))
         except MissingExtraError as error:
             result = self.refusal(f"must be scored as it was trained, and {error}")
-        result = replace(result, warnings=recording.warnings + result.warnings)
+        about_marks = doubts(recording) if follows_marks else []
+        result = replace(result, warnings=(*recording.warnings, *about_marks, *result.warnings))
         return ScoreTrace(scorer=self, result=result, measurement=measurement)
 
     def result(self, measurement: Measurement) -> Result:

@@ -3,12 +3,13 @@
 import gc
 import io
 import os
+import signal
 import sys
 from importlib import import_module
 
 from interictal.cli import commands, live_commands  # noqa: F401  (they add their commands)
 from interictal.cli.app import app
-from interictal.errors import InterictalError, UsageError, one_line
+from interictal.errors import OUT_OF_MEMORY, InterictalError, UsageError, one_line
 from interictal.output.terminal.console import complain
 
 # Modules that add commands of their own to `app`. The runtime does not depend on them.
@@ -26,8 +27,13 @@ def main() -> None:
         for plugin in _PLUGINS:
             import_module(plugin)
     gc.set_threshold(50_000)  # start-up makes many objects, and none of them is garbage
+    # So that workers end, and unpacked recordings are deleted, as they are after Ctrl-C.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="interictal")
+    except MemoryError:
+        complain(OUT_OF_MEMORY)
+        sys.exit(1)
     except InterictalError as error:
         complain(str(error))
         sys.exit(2 if isinstance(error, UsageError) else 1)

@@ -21,10 +21,12 @@ app = typer.Typer(
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
 Sfreq = Annotated[float | None, typer.Option(metavar="HZ", help="Sampling rate of a text file.")]
 Unit = Annotated[
-    str | None, typer.Option(metavar="uV|mV|V", help="Unit, where the file gives none.")
+    str | None,
+    typer.Option(metavar="uV|mV|V", help="Unit, where the file gives none or a wrong one."),
 ]
 Channels = Annotated[
-    str | None, typer.Option(metavar="Fp1,Fp2,...", help="Labels, where the file names none.")
+    str | None,
+    typer.Option(metavar="Fp1,Fp2,...", help="A label for each channel, or - to skip it."),
 ]
 Report = Annotated[
     Path | None, typer.Option(metavar="OUT.html", help="Also write a report. Needs [clinic].")

@@ -8,7 +8,14 @@ import typer
 
 from interictal.cli.app import Channels, Json, Report, Sfreq, Unit, app, read_options
 from interictal.errors import InterictalError
-from interictal.output.terminal.console import busy, complain, progress, show, show_json
+from interictal.output.terminal.console import (
+    busy,
+    complain,
+    despite_closed_pipe,
+    progress,
+    show,
+    show_json,
+)
 
 
 @app.command("score")
@@ -50,19 +57,21 @@ def score(
         from interictal.output.report import page
     brief = len(paths) > 1 or trend
     finished = []
-    with batch.score_all(scorer.score, paths, jobs) as coming:
+    with batch.score_all(scorer, paths, jobs) as coming:
         scored: Iterable[FileResults] = (next(coming) for _ in progress(paths, "Scoring"))
         if trend:
             scored = in_time(list(scored))
         for file in scored:
             finished.append(file)
-            score_view.report(file, as_json, brief)
-    if not as_json:
-        score_view.close(finished, brief)
+            with despite_closed_pipe(carry_on=bool(csv or report)):
+                score_view.report(file, as_json, brief)
     if csv:
         write_csv(csv, finished)
     if report:
         page.write(report, [file.chapter for file in finished if file.chapter])
+    if not as_json:
+        with despite_closed_pipe(carry_on=bool(csv or report)):
+            score_view.close(finished, brief)
     raise typer.Exit(0 if all(file.scored for file in finished) else 1)
 
 

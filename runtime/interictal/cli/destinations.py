@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from interictal.errors import InterictalError, UsageError
-from interictal.readers import is_recording
+from interictal.readers.folders import is_recording
 
 
 def check_destinations(paths: Iterable[Path | None], inputs: Sequence[str]) -> None:

@@ -108,7 +108,7 @@ def stream(
     pairs = dict(text.split("=", 1) for text in settings or ())
     try:
         with closing(open_source(source, options, pairs, form, realtime)) as live:
-            session = LiveSession(live, models.models_for(Wiring(live.channels).electrodes))
+            session = LiveSession(live, models.models_for(Wiring(live.channels)))
             for reason in (*session.skipped, *(f"warning: {text}" for text in live.warnings)):
                 complain(f"{source}: {reason}")
             for number in (signal.SIGINT, signal.SIGTERM):

@@ -9,8 +9,12 @@ from interictal.background.standing import HEALTHY_SPECTRA
 from interictal.bundle.manifest import Manifest, read_manifest, table_file
 from interictal.bundle.shipped import shipped
 from interictal.errors import BundleError, UsageError
+from interictal.frontend.montage import can_derive
 from interictal.methods import ALL_METHODS
 from interictal.model import Model, load_model
+from interictal.recording.electrodes import Wiring
+
+_STAND_IN = "-banana"  # how the name ends of a bundle that serves only where no other can
 
 
 class ModelSet:
@@ -28,22 +32,44 @@ class ModelSet:
         """Another process loads the models itself."""
         return ModelSet, (self._names, self._detectors)
 
-    def models_for(self, electrodes: Sequence[str]) -> list[Model]:
+    def models_for(self, wiring: Wiring) -> list[Model]:
         if self.named:
             return self.named
-        names = self.shipped_for(electrodes) or [self._nearest(electrodes)]
-        return [self._load(name) for name in names]
+        names = self._usual_for(wiring) + self._stand_ins_for(wiring)
+        return [self._load(name) for name in names or [self._nearest(wiring.electrodes)]]
 
-    def shipped_for(self, electrodes: Sequence[str]) -> list[str]:
-        """The names of the shipped models that need no other electrodes."""
-        return [name for name, needed in self._needs.items() if needed <= set(electrodes)]
+    def shipped_for(self, wiring: Wiring) -> list[str]:
+        """The names of the shipped models whose montage the recording can give."""
+        names = self._usual_for(wiring) + self._stand_ins_for(wiring)
+        return [name for name in names if self._can_derive(name, wiring)]
 
-    def with_spectra(self, electrodes: Sequence[str]) -> Model | None:
+    def with_spectra(self, wiring: Wiring) -> Model | None:
         """A shipped model that fits, and has healthy people's spectra for the report."""
-        for name in reversed(self.shipped_for(electrodes)):
+        for name in reversed(self.shipped_for(wiring)):
             if has_spectra(self._manifests[name]):
                 return self._load(name)
         return None
+
+    def _usual_for(self, wiring: Wiring) -> list[str]:
+        return [
+            name
+            for name, needed in self._needs.items()
+            if needed <= set(wiring.electrodes) and not name.endswith(_STAND_IN)
+        ]
+
+    def _stand_ins_for(self, wiring: Wiring) -> list[str]:
+        usual = (name for name in self._usual_for(wiring) if self._can_derive(name, wiring))
+        answered = {self._manifests[name].method for name in usual}
+        return [
+            name
+            for name, manifest in self._manifests.items()
+            if name.endswith(_STAND_IN)
+            and manifest.method not in answered
+            and self._can_derive(name, wiring)
+        ]
+
+    def _can_derive(self, name: str, wiring: Wiring) -> bool:
+        return can_derive(wiring, self._manifests[name].settings.signal)
 
     def _takes(self, method: str) -> bool:
         return self._detectors or method in BACKGROUND_METHODS
@@ -73,7 +99,8 @@ class ModelSet:
         """The model that finds most of its electrodes, so that its refusal names the others."""
         if not self._needs:
             raise BundleError("no models are installed; reinstall Interictal, or pass --model")
-        return max(self._needs, key=lambda name: len(self._needs[name] & set(electrodes)))
+        usual = (name for name in self._needs if not name.endswith(_STAND_IN))
+        return max(usual, key=lambda name: len(self._needs[name] & set(electrodes)))
 
     def _load(self, name: str) -> Model:
         if name not in self._loaded:

@@ -77,6 +77,14 @@ def derive_montage(wiring: Wiring, signal: SignalSettings) -> Montage:
     return from_paths(names, paths, len(signal.channels), reference)
 
 
+def can_derive(wiring: Wiring, signal: SignalSettings) -> bool:
+    try:
+        derive_montage(wiring, signal)
+    except RefusalError:
+        return False
+    return True
+
+
 def _find_electrodes(wiring: Wiring, needed: Sequence[str]) -> dict[str, str]:
     """For each electrode that is needed, the recording's own: the same one, or its stand-in."""
     recorded_as, missing = {}, []

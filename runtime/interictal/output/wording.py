@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from interictal.background.methods import BACKGROUND_METHODS
 from interictal.background.result import Result
 from interictal.bundle.manifest import Classes
+from interictal.errors import listed
 from interictal.usable.quality.faults import describe_counts
 
 if TYPE_CHECKING:
@@ -57,6 +58,17 @@ def eeg_used(result: Result) -> str:
     if "sampled_from_windows" in details:
         used += f"; an even sample of {details['sampled_from_windows']} windows"
     return used + "; filtered to {:g} to {:g} Hz".format(*details["filter_hz"])
+
+
+def time_taken_by_marks(result: Result) -> str:
+    """Such as ``180 s of hyperventilation ("HV" at 0:01:40)``; empty if marks took no time."""
+    parts = []
+    for entry in result.details.get("time_taken_by_marks", []):
+        marks = (
+            f'"{mark["text"][:40]}" at {clock(max(mark["onset_s"], 0))}' for mark in entry["marks"]
+        )
+        parts.append(f"{entry['seconds']:g} s of {entry['subject']} ({listed(marks, 3)})")
+    return "; ".join(parts)
 
 
 def meaning(result: Result) -> str:

@@ -2,20 +2,19 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-from interictal.errors import InterictalError, RecordingError, one_line
+from interictal.errors import RecordingError, one_line
+from interictal.readers import packed, vendors
 from interictal.readers.bids import with_sidecars
 from interictal.readers.edf.header import looks_like_edf
 from interictal.readers.edf.reader import read_edf
-from interictal.readers.vendor import main_file, read_vendor
-from interictal.recording import Recording
-from interictal.recording.recording import check_labels, check_sfreq
+from interictal.readers.endings import EDF_ENDINGS, TEXT_ENDINGS
+from interictal.readers.overrides import with_labels, with_unit
+from interictal.readers.scratch import ScratchFolder
+from interictal.recording.recording import Recording, check_labels, check_sfreq
 from interictal.recording.units import check_unit
-
-_EDF_ENDINGS = (".edf", ".bdf", ".rec")
-_TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 
 
 def read(
@@ -27,9 +26,8 @@ def read(
 ) -> Recording:
     """Open an EDF, BDF or text file, or with the ``clinic`` extra a vendor's format.
 
-    The options supply what a file does not say: `sfreq` the rate of a text file, `unit` that of
-    channels without a known one, and `channels` a label for each signal of a text file, or of
-    any file whose own labels name no electrode.
+    `sfreq` is the rate of a text file. `unit` serves where the file gives none, or one that makes
+    the amplitude implausible. `channels` replaces the file's labels, in their order.
     """
     return ReadOptions(sfreq, unit, None if channels is None else check_labels(channels)).read(path)
 
@@ -50,40 +48,40 @@ class ReadOptions:
 
     def read(self, path: str | os.PathLike[str]) -> Recording:
         try:
-            return _read(Path(path), self.sfreq, self.unit, self.channels)
+            return self._read_packed_or_not(Path(path))
         except OSError as error:
             raise RecordingError(f"cannot be read: {one_line(error)}") from error
 
+    def _read_packed_or_not(self, path: Path) -> Recording:
+        if "\0" in str(path):
+            raise RecordingError("no such file")
+        if not packed.is_packed(path):
+            return self._read_file(path, tables_beside=path)
+        with ScratchFolder() as scratch:
+            unpacked = packed.unpack(path, scratch.path)
+            is_in_archive = packed.is_zip(path) or not path.is_file()
+            return scratch.kept_for(self._read_file(unpacked, unpacked if is_in_archive else path))
 
-def find_recordings(folder: Path, channels: Sequence[str] | None = None) -> list[Path]:
-    """The recordings in and below a folder, in order. Tables and notes are passed over."""
-    recordings = []
-    for parent, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if not name.startswith(".")]
-        paths = (Path(parent, name) for name in names if not name.startswith("."))
-        recordings += [path for path in paths if is_recording(path, channels)]
-    return sorted(recordings)
+    def _read_file(self, path: Path, tables_beside: Path) -> Recording:
+        start = _first_bytes(path)
+        ending = path.suffix.lower()
+        if ending in EDF_ENDINGS:
+            recording = read_edf(path, self.unit)
+        elif (main := vendors.main_file(path)) is not None:
+            recording = vendors.read_vendor(main, self.unit)
+        elif looks_like_edf(start) and ending not in TEXT_ENDINGS:
+            recording = read_edf(path, self.unit)
+        else:
+            from interictal.readers.text.reader import read_text
+
+            return with_unit(read_text(path, self.sfreq, self.unit, self.channels), self.unit)
+        if self.channels is not None:
+            recording = with_labels(recording, self.channels)
+        return with_unit(with_sidecars(recording, tables_beside), self.unit)
 
 
-def is_recording(path: Path, channels: Sequence[str] | None = None) -> bool:
-    """Whether a file is a recording, by its ending or, for text, by its column names."""
-    if not path.name.lower().removesuffix(".gz").endswith(_TEXT_ENDINGS):
-        return path.suffix.lower() in _EDF_ENDINGS or main_file(path) == path
-    from interictal.readers.text.layout import find_layout
-
-    for labels in (None, channels):
-        try:
-            if path.is_file() and find_layout(path, labels).names_eeg:
-                return True
-        except InterictalError:
-            continue
-    return False
-
-
-def _read(
-    path: Path, sfreq: float | None, unit: str | None, labels: Sequence[str] | None
-) -> Recording:
-    if "\0" in str(path) or not path.exists():
+def _first_bytes(path: Path) -> bytes:
+    if not path.exists():
         raise RecordingError("no such file")
     if not path.is_file():
         raise RecordingError("this is a folder" if path.is_dir() else "not a regular file")
@@ -91,27 +89,4 @@ def _read(
         start = file.read(8)
     if not start:
         raise RecordingError("the file is empty")
-    if path.name.lower().endswith((".edf.gz", ".bdf.gz")):
-        raise RecordingError("compressed EDF cannot be read in pieces; unpack it first")
-
-    if path.suffix.lower() in _EDF_ENDINGS:
-        recording = read_edf(path, unit)
-    elif (main := main_file(path)) is not None:
-        recording = read_vendor(main)
-    elif looks_like_edf(start) and path.suffix.lower() not in _TEXT_ENDINGS:
-        recording = read_edf(path, unit)
-    else:
-        from interictal.readers.text.reader import read_text
-
-        return read_text(path, sfreq, unit, labels)
-    recording = with_sidecars(recording, path)
-    return recording if labels is None or recording.electrodes else _relabel(recording, labels)
-
-
-def _relabel(recording: Recording, labels: Sequence[str]) -> Recording:
-    if len(labels) != len(recording.channels):
-        raise RecordingError(
-            f"--channels names {len(labels)} channels, but the file has {len(recording.channels)}"
-        )
-    pairs = zip(recording.channels, labels, strict=True)
-    return recording.changed([replace(channel, label=label) for channel, label in pairs])
+    return start

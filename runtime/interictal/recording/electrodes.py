@@ -1,8 +1,10 @@
 """Find electrodes in channel labels, and work out how the channels connect them."""
 
 import re
+import unicodedata
 from collections import Counter, deque
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 _ROWS = ("Fp", "AF", "F", "FC", "FT", "C", "T", "CP", "TP", "P", "PO", "O", "I", "N")
 EARS = ("A1", "A2", "M1", "M2")
@@ -15,6 +17,9 @@ _NAMES = {
 TEN_TWENTY = tuple("Fp1 Fp2 F3 F4 F7 F8 T7 T8 C3 C4 P7 P8 P3 P4 O1 O2 Fz Cz Pz".split())  # noqa: SIM905
 EPOC = tuple("AF3 AF4 F7 F3 F4 F8 FC5 FC6 T7 T8 P7 P8 O1 O2".split())  # noqa: SIM905
 CORE = tuple(name for name in EPOC if name in TEN_TWENTY)
+# The double banana without its midline. The two-ear reference gives these pairs too.
+_SIDE_CHAINS = ("Fp1 F7 T7 P7 O1", "Fp2 F8 T8 P8 O2", "Fp1 F3 C3 P3 O1", "Fp2 F4 C4 P4 O2")
+BANANA = tuple("-".join(pair) for chain in _SIDE_CHAINS for pair in pairwise(chain.split()))
 
 COMMON = "the common reference"
 _REFERENCES = {
@@ -25,6 +30,12 @@ _REFERENCES = {
 # Each channel of a Laplacian has a reference of its own; the others are not voltages.
 _NOT_REFERENCES = {"CSD", "SD", "LAP", "CQ", "IMP", "IMPEDANCE", "QUALITY"}
 
+_BOTH_NAMES = re.compile(r"\b([TP][3-8]) ?[/(=|] ?([TP][3-8])\b")
+
+
+# Cyrillic and Greek capitals that look like Latin ones, and so are typed for them.
+_LOOK_ALIKES = str.maketrans("АСМОРТΑΜΟΡΤΖ", "ACMOPTAMOPTZ")
+
 
 def electrode_name(text: str) -> str | None:
     """The modern name of an electrode (``t3`` gives ``T7``), or None."""
@@ -33,7 +44,9 @@ def electrode_name(text: str) -> str | None:
 
 def parse_label(label: str) -> tuple[str, str] | None:
     """The electrode of a label and what it is measured against; None if it is not scalp EEG."""
-    words = re.findall(r"[^\W_]+", re.sub(r"^\s*EEG|EEG\s*$", "", label.upper()))
+    text = unicodedata.normalize("NFKC", label).upper().replace("ЭЭГ", "EEG")
+    text = re.sub(r"^\s*(EEG|RAW)|EEG\s*$", "", text).translate(_LOOK_ALIKES)
+    words = re.findall(r"[^\W_]+", _BOTH_NAMES.sub(_one_name, text))
     if not words or (electrode := electrode_name(words[0])) is None:
         return None
     # A trailing number tells repeated labels apart: T8-P8-1.
@@ -44,6 +57,24 @@ def parse_label(label: str) -> tuple[str, str] | None:
     return electrode, reference
 
 
+def _one_name(both: re.Match[str]) -> str:
+    """``T3/T7`` gives one electrode its old name and its new one."""
+    return both[1] if electrode_name(both[1]) == electrode_name(both[2]) else both[0]
+
+
+def parse_labels(labels: Sequence[str]) -> list[tuple[str, str] | None]:
+    """`parse_label` for a whole recording, where each label is a clue to the others."""
+    bare = {label.upper().removeprefix("EEG").strip() for label in labels}
+    links = [parse_label(label) for label in labels]
+    named = {node for link in links if link for node in link}
+    # Among sockets that are counted (A1 to A32, B1, ...), C3 and F7 are not those electrodes.
+    if {"A3", "B1", "C11"} <= bare or ({"A3", "A4"} <= bare and not named & {"Fp1", "Cz", "O2"}):
+        return [None] * len(labels)
+    if len(named) > 4 and not named & {"O1", "O2"} and not any("03" in label for label in labels):
+        return [parse_label(re.sub(r"(?<![^\W_])0(?=[12zZ]\b)", "O", label)) for label in labels]
+    return links
+
+
 class Wiring:
     """The graph whose nodes are electrodes and references, and whose edges are channels.
 
@@ -52,9 +83,8 @@ class Wiring:
     """
 
     def __init__(self, labels: Sequence[str], avoid: Collection[int] = ()) -> None:
-        counts_sockets = _numbered(labels)
         # For each channel, its electrode and what that is measured against; None if it is not EEG.
-        self.links = [None if counts_sockets else parse_label(label) for label in labels]
+        self.links = parse_labels(labels)
         self._avoid = set(avoid)
         self._edges: dict[str, list[tuple[str, int, int]]] = {}
         for index, link in enumerate(self.links):
@@ -90,6 +120,15 @@ class Wiring:
         nodes = (node for node, _ in self._uses.most_common())
         return next((node for node in nodes if self.path(electrode, node) is not None), electrode)
 
+    def groups(self) -> list[dict[str, dict[int, int]]]:
+        """Sets of scalp electrodes that can be compared, each with its path to their hub."""
+        by_hub: dict[str, dict[str, dict[int, int]]] = {}
+        for electrode in self.electrodes:
+            if electrode not in EARS:
+                hub = self.hub(electrode)
+                by_hub.setdefault(hub, {})[electrode] = self.path(electrode, hub) or {}
+        return list(by_hub.values())
+
     def notes(self) -> list[str]:
         """What a user should know about repeated, bipolar and differently referenced channels."""
         links = [link for link in self.links if link]
@@ -113,8 +152,3 @@ class Wiring:
         if node in EARS or not electrode_name(node):
             return True
         return self._uses[node] >= 3 and 2 * self._uses[node] > self._uses.total()
-
-
-def _numbered(labels: Sequence[str]) -> bool:
-    """Whether labels count sockets (A1..A32, B1..), where C3 and F7 are not those electrodes."""
-    return {"A3", "B1", "C11"} <= {label.upper().removeprefix("EEG").strip() for label in labels}

@@ -11,9 +11,11 @@ import numpy as np
 from interictal.errors import RecordingError, UsageError, one_line
 from interictal.recording.arrays import Floats
 from interictal.recording.electrodes import parse_label
-from interictal.recording.marks.annotations import Annotation, annotate
+from interictal.recording.marks.annotations import Annotation, annotate, decode_texts
 from interictal.recording.marks.redaction import redactor
 from interictal.recording.source import Channel, Run, runs_between
+from interictal.recording.units import microvolts_per
+from interictal.text.code_pages import as_bytes
 
 # How MNE, EEGLAB and BrainVision mark the place where two stretches were joined.
 _JOINT = re.compile(r"((bad|edge)[ _])?boundary|new segment/.*", re.IGNORECASE)
@@ -23,13 +25,16 @@ _VOLTAGES = {"eeg", "eog", "ecg", "emg", "seeg", "ecog", "dbs"}
 @dataclass(frozen=True)
 class _RawSource:
     raw: Any
+    per_volt: Floats  # MNE gives volts, and each channel is described in the file's own unit
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Floats:
         try:
             block = self.raw.get_data(list(channels), start, stop, verbose="error")
+        except MemoryError:
+            raise
         except Exception as error:  # MNE's readers raise many kinds on a damaged file
             raise RecordingError(f"MNE cannot read the samples: {one_line(error)}") from error
-        return np.array(block, dtype=np.float64)
+        return np.asarray(block, dtype=np.float64) * self.per_volt[list(channels), None]
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,7 @@ class RawContents:
     channels: list[Channel]
     runs: list[Run]
     annotations: list[Annotation]
+    warnings: list[str]
     started: datetime.datetime | None
     redact: Callable[[str], str]
 
@@ -50,16 +56,20 @@ def describe_raw(raw: Any) -> RawContents:
     sfreq, samples = float(raw.info["sfreq"]), int(raw.n_times)
     redact = _redactor(raw)
     marks, joints = [], set()
-    for mark in raw.annotations:
-        onset_s, text = float(mark["onset"] - raw.first_time), str(mark["description"])
+    texts, warnings = decode_texts([as_bytes(str(text)) for text in raw.annotations.description])
+    for mark, text in zip(raw.annotations, texts, strict=True):
+        onset_s = float(mark["onset"] - raw.first_time)
         if not _JOINT.fullmatch(text):
             marks.append(annotate(onset_s, float(np.nan_to_num(mark["duration"])), text, redact))
         elif 1 < round(onset_s * sfreq) < samples:
             joints.add(round(onset_s * sfreq))
     started = raw.info["meas_date"]
+    channels = _channels(raw)
+    per_volt = np.array([1e6 / (microvolts_per(channel.unit) or 1e6) for channel in channels])
     return RawContents(
-        source=_RawSource(raw),
-        channels=_channels(raw),
+        source=_RawSource(raw, per_volt),
+        channels=channels,
+        warnings=warnings,
         runs=runs_between([(sample, 0.0) for sample in sorted(joints)], samples, sfreq),
         annotations=marks,
         started=started.replace(tzinfo=None) if started else None,
@@ -73,10 +83,12 @@ def _channels(raw: Any) -> list[Channel]:
     for label, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True):
         # An EOG lead or a depth contact called C3 is not the scalp electrode.
         misleading = kind != "eeg" and parse_label(label)
+        stated_unit = str((getattr(raw, "_orig_units", None) or {}).get(label, ""))
+        unit = stated_unit if microvolts_per(stated_unit) else "V"
         channel = Channel(
             label=f"{kind.upper()} {label}" if misleading else label,
             sfreq=float(raw.info["sfreq"]),
-            unit="V" if kind in _VOLTAGES else "",
+            unit=unit if kind in _VOLTAGES else "",
             dropped="it is marked bad" if label in raw.info["bads"] else None,
             passband_hz=passband_hz,
         )

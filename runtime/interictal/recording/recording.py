@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import cached_property
 from itertools import pairwise
 from numbers import Real
 from typing import Any
@@ -18,8 +19,9 @@ from interictal.recording.arrays import Floats
 from interictal.recording.electrodes import Wiring
 from interictal.recording.from_mne import describe_raw
 from interictal.recording.marks.annotations import Annotation, annotate
+from interictal.recording.marks.periods import Marked, marked_spans
 from interictal.recording.source import ArraySource, Channel, Run, Source
-from interictal.recording.units import check_unit, judge_unit, microvolts_per
+from interictal.recording.units import check_unit, judge_unit, microvolts_per, typical_deviation
 
 
 class Recording:
@@ -46,6 +48,7 @@ class Recording:
         self.annotations = tuple(sorted(annotations, key=lambda mark: mark.onset_s))
         self.reader_warnings = tuple(warnings)
         self._check_limits()
+        self.annotations = tuple(map(self._point_if_one_sample, self.annotations))
         dropped = [index for index, channel in enumerate(channels) if channel.dropped]
         self.wiring = Wiring([channel.label for channel in channels], avoid=dropped)
         self.warnings: tuple[str, ...] = (
@@ -93,6 +96,7 @@ class Recording:
             channels=contents.channels,
             runs=contents.runs,
             annotations=contents.annotations,
+            warnings=contents.warnings,
             started=contents.started,
             redact=contents.redact,
         )
@@ -115,6 +119,11 @@ class Recording:
         """The electrodes that the labels name, by their modern names."""
         return self.wiring.electrodes
 
+    @cached_property
+    def marked(self) -> Marked:
+        """The spans of time that the annotations describe."""
+        return marked_spans(self.annotations)
+
     def read_uv(self, channels: Sequence[int], start: int, stop: int) -> Floats:
         """Stored samples of voltage channels that share a rate, as ``(channels, samples)``."""
         block = self.source.read(channels, start, stop)
@@ -128,16 +137,17 @@ class Recording:
         self,
         channels: Sequence[Channel] | None = None,
         annotations: Iterable[Annotation] | None = None,
+        warnings: Iterable[str] = (),
     ) -> "Recording":
-        """The same samples with other channel descriptions or annotations."""
+        """The same samples with other channel descriptions or annotations, or further warnings."""
         return Recording(
-            self.source,
-            self.channels if channels is None else channels,
-            self.runs,
-            self.annotations if annotations is None else annotations,
-            self.reader_warnings,
-            self.started,
-            self.redact,
+            source=self.source,
+            channels=self.channels if channels is None else channels,
+            runs=self.runs,
+            annotations=self.annotations if annotations is None else annotations,
+            warnings=(*self.reader_warnings, *warnings),
+            started=self.started,
+            redact=self.redact,
         )
 
     def __repr__(self) -> str:
@@ -154,6 +164,17 @@ class Recording:
         if not all(math.isfinite(mark.onset_s + mark.duration_s) for mark in self.annotations):
             raise RecordingError("an annotation's time is not a finite number")
 
+    def _point_if_one_sample(self, mark: Annotation) -> Annotation:
+        """Many formats cannot store a mark without a length, and give it one sample."""
+        if 0 < mark.duration_s <= self._one_sample_s:
+            return replace(mark, duration_s=0.0)
+        return mark
+
+    @cached_property
+    def _one_sample_s(self) -> float:
+        """With room for rounding. Slow channels, such as a pulse rate, do not count."""
+        return min(1.5 / min(channel.sfreq for channel in self.channels), 0.02)
+
     def _settle_units(self) -> list[str]:
         """Give each EEG channel without a known unit the one that its amplitude suggests."""
         unknown = [
@@ -165,7 +186,7 @@ class Recording:
         ]
         if not unknown:
             return []
-        unit = judge_unit(self.source, self.channels, unknown, self.duration_s)
+        unit = judge_unit(typical_deviation(self.source, self.channels, unknown, self.duration_s))
         labels = listed((self.channels[index].label for index in unknown), 4)
         self.channels = tuple(
             replace(channel, unit=unit) if index in unknown else channel

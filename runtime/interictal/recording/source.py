@@ -1,6 +1,7 @@
 """What a reader provides: channels, unbroken runs of time, and samples on demand."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -71,3 +72,9 @@ def runs_between(breaks: Sequence[tuple[int, float]], samples: int, sfreq: float
         start = stop
         lost_s += gap_s
     return runs
+
+
+def time_of(runs: Sequence[Run], stored_s: float) -> float:
+    """The time in the recording, gaps included, of a moment in the stored samples."""
+    run = runs[max(bisect_right(runs, stored_s, key=lambda run: run.stored_s) - 1, 0)]
+    return run.onset_s + stored_s - run.stored_s

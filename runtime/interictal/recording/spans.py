@@ -1,6 +1,7 @@
 """Spans of time, each ``(start_s, stop_s)``. A list of them is in order, without overlaps."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 
 from interictal.recording.arrays import Floats
@@ -38,6 +39,11 @@ def without(spans: Sequence[Span], holes: Sequence[Span]) -> list[Span]:
 def overlap(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:
     """The time that is in both."""
     return without(spans, _outside(others))
+
+
+def contains(spans: Sequence[Span], time_s: float) -> bool:
+    index = bisect_right(spans, time_s, key=lambda span: span[1])
+    return index < len(spans) and spans[index][0] <= time_s
 
 
 def _outside(spans: Sequence[Span]) -> list[Span]:

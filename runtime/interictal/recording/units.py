@@ -11,7 +11,9 @@ from interictal.recording.source import Channel, Source
 
 _MICROVOLTS = {"nv": 1e-3, "uv": 1.0, "mv": 1e3, "v": 1e6}
 _PREFIXES = {"micro": "u", "milli": "m", "nano": "n", "µ": "u", "μ": "u", "\x83ê": "u"}
+_CYRILLIC = {"нв": "nv", "мкв": "uv", "мв": "mv", "в": "v"}
 _TYPICAL_UV = 15.0
+PLAUSIBLE_UV = (0.5, 3000.0)  # for a second's standard deviation
 
 
 @lru_cache(maxsize=64)
@@ -20,7 +22,7 @@ def microvolts_per(unit: str) -> float | None:
     text = re.sub(r"\s|olts?$", "", unit.strip().lower())
     for long, short in _PREFIXES.items():
         text = text.replace(long, short)
-    return _MICROVOLTS.get(text)
+    return _MICROVOLTS.get(_CYRILLIC.get(text, text))
 
 
 def check_unit(unit: str) -> str:
@@ -30,10 +32,10 @@ def check_unit(unit: str) -> str:
     return unit
 
 
-def judge_unit(
+def typical_deviation(
     source: Source, channels: Sequence[Channel], indices: Sequence[int], stored_s: float
-) -> str:
-    """The unit that brings the typical one-second deviation nearest to that of EEG."""
+) -> float | None:
+    """The median deviation of a few seconds of some channels, in their own unit. None if flat."""
     deviations: list[float] = []
     sfreq = channels[indices[0]].sfreq
     alike = [index for index in indices if channels[index].sfreq == sfreq][:32]
@@ -43,7 +45,12 @@ def judge_unit(
         with np.errstate(all="ignore"):
             block = source.read(alike, start, start + length).std(axis=1)
         deviations += block[np.isfinite(block) & (block > 0)].tolist()
-    if not deviations:
+    return float(np.median(deviations)) if deviations else None
+
+
+def judge_unit(deviation: float | None) -> str:
+    """The unit that brings a typical deviation nearest to that of EEG."""
+    if deviation is None:
         return "uV"
-    wanted = np.log(_TYPICAL_UV) - np.log(np.median(deviations))
+    wanted = np.log(_TYPICAL_UV) - np.log(deviation)
     return min(("uV", "mV", "V"), key=lambda unit: abs(np.log(_MICROVOLTS[unit.lower()]) - wanted))

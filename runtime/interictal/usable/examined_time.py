@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from interictal.errors import RefusalError, listed
+from interictal.errors import RefusalError, TooLittleEEGError, listed
 from interictal.recording import Recording
-from interictal.recording.marks.periods import marked_spans
 from interictal.recording.spans import ALL_TIME, Span, without
 from interictal.usable.preprocessing import Preprocessing
 from interictal.usable.settings import Segments
@@ -28,6 +27,7 @@ class ExaminedTime:
     """The windows that the annotations allow, before any of their samples is looked at."""
 
     origin: Origin
+    spans: list[Span]
     ranges: list[WindowRange]
 
 
@@ -40,10 +40,11 @@ def choose_time(
 ) -> ExaminedTime:
     segments = segments or preprocessing.segments.mode
     min_windows = preprocessing.segments.min_windows
-    marked = marked_spans(recording.annotations)
+    marked = recording.marked
 
     def time_in(spans: list[Span], origin: Origin) -> ExaminedTime:
-        return ExaminedTime(origin, cutter.ranges(recording.runs, without(spans, asleep)))
+        spans = without(spans, asleep)
+        return ExaminedTime(origin, spans, cutter.ranges(recording.runs, spans))
 
     if segments == "all":
         time = time_in(ALL_TIME, "all")
@@ -57,22 +58,30 @@ def choose_time(
         if marked.open and count_windows(time.ranges) < min_windows:
             time = time_in(allowed, "eyes-open")
     if count_windows(time.ranges) < min_windows:
-        raise RefusalError(_why_too_short(time, recording, preprocessing))
+        if recording.duration_s < min_windows * preprocessing.signal.window_s:
+            raise RefusalError(
+                f"{_needs(preprocessing)}, but the recording is too short "
+                f"({recording.duration_s:g} s)"
+            )
+        raise TooLittleEEGError(_why_too_short(time, preprocessing))
     return time
 
 
-def _why_too_short(time: ExaminedTime, recording: Recording, preprocessing: Preprocessing) -> str:
+def _why_too_short(time: ExaminedTime, preprocessing: Preprocessing) -> str:
     window_s = preprocessing.signal.window_s
-    needs = f"{preprocessing.clean_eeg_needed()} in unbroken {window_s:g} s windows"
-    if recording.duration_s < preprocessing.segments.min_windows * window_s:
-        return f"{needs}, but the recording is too short ({recording.duration_s:g} s)"
+    needs = _needs(preprocessing)
 
     left_out, advice = ["gaps"], ""
     if preprocessing.cleaning.wake_only:
         left_out.append("sleep")
     if time.origin != "all":
-        left_out.append("spans marked photic, hyperventilation, seizure or bad")
+        left_out.append("time marked as an activation, a test, sleep, a seizure or an artefact")
         advice = "; --segments all ignores annotations"
     where = "the eyes-closed annotations" if time.origin == "annotated" else "the recording"
     fitting_s = count_windows(time.ranges) * window_s
     return f"{needs}, but outside {listed(left_out)}, only {fitting_s:g} s fit in {where}{advice}"
+
+
+def _needs(preprocessing: Preprocessing) -> str:
+    window_s = preprocessing.signal.window_s
+    return f"{preprocessing.clean_eeg_needed()} in unbroken {window_s:g} s windows"

@@ -13,11 +13,13 @@ from interictal.frontend.montage import from_paths
 from interictal.frontend.settings import SignalSettings
 from interictal.recording import Recording
 from interictal.recording.arrays import Flags, Floats
-from interictal.recording.spans import ALL_TIME, as_json, covered
+from interictal.recording.marks.account import doubts, time_taken
+from interictal.recording.spans import ALL_TIME, as_json, covered, without
 from interictal.recording.units import microvolts_per
 from interictal.usable.eyes.blinks import BlinkRate, blink_rate
 from interictal.usable.quality.faults import Fault, Faults, count_faults, rejecting_faults
 from interictal.usable.settings import QualitySettings
+from interictal.usable.survey import survey
 from interictal.usable.windows import WindowCutter
 
 _SETTINGS = QualitySettings()
@@ -56,9 +58,11 @@ class Inspection:
                     "duration_s": mark.duration_s,
                     "text": mark.text,
                     "kind": mark.kind,
+                    "understood_as": mark.meaning.describe(),
                 }
                 for mark in recording.annotations
             ],
+            "time_taken_by_marks": time_taken(recording),
             "channels": [
                 {
                     "label": channel.label,
@@ -105,6 +109,13 @@ def inspect(recording: Recording, name: str) -> Inspection:
     ]
     window_s = float(min(10, max(math.floor(run.duration_s) for run in recording.runs)))
     onsets_s, faults = _judge(recording, judged, window_s)
+    surveyed = survey(recording, without(ALL_TIME, recording.marked.excluded))
+    for index in faults:
+        electrode = recording.wiring.electrode(index)
+        electrodes = [electrode] if electrode else recording.wiring.links[index] or ()
+        if set(electrodes) & set(surveyed.isolated):
+            faults[index] |= Fault.isolated.value
+    warnings = _warnings(recording, [std_uv.get(index, 0.0) for index in eeg])
     return Inspection(
         name=name,
         recording=recording,
@@ -113,7 +124,7 @@ def inspect(recording: Recording, name: str) -> Inspection:
         onsets_s=onsets_s,
         faults=faults,
         blinks=blink_rate(recording) if eeg and judged == eeg else None,
-        warnings=_warnings(recording, [std_uv.get(index, 0.0) for index in eeg]),
+        warnings=warnings + doubts(recording) + surveyed.warnings(),
     )
 
 

@@ -4,8 +4,10 @@ from collections.abc import Hashable
 from typing import Any
 
 from interictal.recording import Recording
+from interictal.recording.spans import Span
 from interictal.usable.eyes.ranking import Candidate, rank_windows
 from interictal.usable.preprocessing import Preprocessing
+from interictal.usable.survey import Survey, survey
 from interictal.usable.windows import WindowCutter, WindowRange, Windows
 
 
@@ -16,6 +18,13 @@ class SharedWork:
         self.measurements: dict[Hashable, Any] = {}  # for bundles with the same feature graph
         self._rankings: dict[Hashable, list[Candidate] | None] = {}
         self._latest_windows: dict[Hashable, list[Windows]] = {}
+        self._surveys: dict[Hashable, Survey] = {}
+
+    def survey(self, recording: Recording, spans: list[Span]) -> Survey:
+        key = tuple(spans)
+        if key not in self._surveys:
+            self._surveys[key] = survey(recording, spans)
+        return self._surveys[key]
 
     def rank_by_eyes(
         self,
@@ -43,6 +52,7 @@ class SharedWork:
             preprocessing.quality,
             preprocessing.cleaning,
             preprocessing.coefficients,
+            cutter.isolated,
             tuple(ranges),
         )
         if key not in self._latest_windows:

@@ -1,7 +1,8 @@
 """Cut a recording into filtered windows and judge each. Files and live streams both use this."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -22,6 +23,7 @@ from interictal.usable.quality.faults import (
     recorded_faults,
     rejecting_faults,
 )
+from interictal.usable.quality.not_eeg import not_eeg_faults, unrelated_pairs
 from interictal.usable.settings import QualitySettings
 
 
@@ -79,6 +81,14 @@ class WindowCutter:
         self._dropped = np.array(
             [Fault.dropped if channels[source].dropped else 0 for source in montage.sources], "u2"
         )
+        self._unrelated = unrelated_pairs([channels[source].label for source in montage.sources])
+        self.isolated: frozenset[str] = frozenset()
+
+    def without(self, electrodes: Collection[str]) -> "WindowCutter":
+        """A cutter that gives the fault ``isolated`` to every signal with one of these."""
+        cutter = copy(self)
+        cutter.isolated = frozenset(electrodes)
+        return cutter
 
     def ranges(self, runs: Sequence[Run], spans: Sequence[Span]) -> list[WindowRange]:
         """As many windows as fit, from the start of each span in each run. Both are in order."""
@@ -128,6 +138,9 @@ class WindowCutter:
         signals = self.front_end.filter(blocks, first, count * length)
         windows = np.ascontiguousarray(signals.reshape(-1, count, length).swapaxes(0, 1))
         faults |= self._faults_after_filtering(signals, windows)
+        for signal, name in enumerate(montage.names if self.isolated else ()):
+            if self.isolated & set(name.split("-")):
+                faults[:, signal] |= Fault.isolated.value
         if montage.reference:
             clean = (faults & rejecting_faults(self._settings)) == 0
             windows = montage.rereference(windows, clean)
@@ -158,6 +171,12 @@ class WindowCutter:
         size = resampler.position(length)
         windows = np.stack([block.counts[:, column : column + size] for column in columns])
         faults = recorded_faults(windows, block.sfreq, self._settings)
+        has_signal = ((faults & Fault.flat.value) == 0).any(axis=1)
+        unrelated = self._unrelated[np.ix_(block.rows, block.rows)]
+        if has_signal.any():
+            faults[has_signal] |= not_eeg_faults(windows[has_signal], block.sfreq, unrelated)[
+                :, None
+            ]
         if block.missing is not None:
             # A missing sample spoils every window that the filters carry it into.
             for row, start in zip(faults, starts, strict=True):

@@ -176,7 +176,7 @@ def spoil(eeg, line, text):
         ),
         (lambda eeg: "Dear colleague,\nsee you at 10, or 11.\n", KNOWN, "not an EEG file"),
         (lambda eeg: np.random.default_rng(0).bytes(5000), KNOWN, "not an EEG file"),
-        (lambda eeg: "1," * 100_000, KNOWN, "one row a line"),
+        (lambda eeg: "a," * 100_000, KNOWN, "one row a line"),
     ],
 )
 def test_an_unclear_file_is_named(read, eeg, make, options, cause):

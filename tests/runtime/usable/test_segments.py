@@ -24,7 +24,7 @@ pytestmark = pytest.mark.quick
         ([(0, 40, "EC"), (10, 40, "EC")], [(0, 50)]),
         ([(-5, 999, "EC"), (20, 15, "Photic")], [(0, 20), (35, 20)]),
         (
-            [(0, 60, "EC"), (10, 0, "HV start"), (15, 0, "EC"), (28, 0, "HV end")],
+            [(0, 60, "EC"), (10, 0, "IPS start"), (15, 0, "EC"), (28, 0, "IPS end")],
             [(0, 10), (28, 30)],
         ),
         ([(0, 60, "EC"), (41, 0, "seizure")], [(0, 40)]),
@@ -41,6 +41,27 @@ def test_all_ignores_annotations_and_warns(score_with, clean):
     result = score_with(marks=[(0, 30, "photic")], segments="all")
     assert result.score == clean.score
     assert "all windows" in result.warnings[0]
+
+
+def test_a_result_says_which_marks_took_how_much_time(score_with):
+    result = score_with(marks=[(0, 0, "EC"), (35, 10, "Iperventilazione")])
+    assert [
+        (entry["subject"], entry["seconds"], entry["marks"][0]["text"])
+        for entry in result.details["time_taken_by_marks"]
+    ] == [
+        ("recovery from hyperventilation", 15, "Iperventilazione"),
+        ("hyperventilation", 10, "Iperventilazione"),
+    ]
+
+
+def test_a_refusal_names_the_mark_at_fault(score_with):
+    reason = score_with(marks=[(0, 0, "EC"), (3, 1, "artefact"), (12, 0, "Seizure")]).reason
+    assert 'the mark "Seizure" at 12 s leaves out 48 s' in reason
+
+
+def test_an_activation_without_an_end_warns(score_with):
+    (warning,) = score_with(marks=[(0, 0, "EC"), (40, 0, "HV")]).warnings
+    assert "has no end mark" in warning
 
 
 def test_annotated_refuses_without_annotations(score_with):

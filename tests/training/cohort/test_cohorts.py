@@ -73,9 +73,9 @@ def test_only_a_file_name_under_events_is_a_table_of_events(tmp_path):
     assert [entry.events for entry in entries] == [None, tmp_path / "B.tsv"]
 
 
-def test_an_unknown_code_page_is_not_guessed(tmp_path):
-    with pytest.raises(InterictalError, match="save it as UTF-8"):
-        read(tmp_path, TABLE.replace("Köln", "Москва").encode("cp1251"))
+def test_notes_in_a_cyrillic_code_page_are_read(tmp_path):
+    entries = read(tmp_path, TABLE.replace("Köln", "Москва").encode("cp1251"))
+    assert "москва" in entries[0].columns.values()
 
 
 @settings(max_examples=300)

@@ -7,6 +7,7 @@ from interictal import InterictalError
 from interictal_training.commands.background import train
 from interictal_training.config import read_config
 from interictal_training.graphs import building, cdf
+from interictal_training.simulation.eeg import simulate
 
 
 def contents(folder):
@@ -162,3 +163,17 @@ def test_export_fails_if_the_graph_disagrees_with_the_fit(cohort, tmp_path, monk
     with pytest.raises(InterictalError, match="disagrees"):
         train_with(tmp_path, controls(cohort, tmp_path / "c.csv", range(3)))
     assert not (tmp_path / "out").exists()
+
+
+def test_a_recording_with_interference_enters_no_reference(cohort, tmp_path):
+    eeg = simulate(50, 40)
+    line = np.sin(2 * np.pi * 5.2 * np.arange(eeg.uv.shape[1]) / eeg.sfreq)
+    eeg.uv[:] += np.random.default_rng(0).normal(0, 15, (19, 1)) * line
+    (tmp_path / "line.edf").write_bytes(eeg.edf())
+    rows = [f"{cohort}/person{number}.edf\t{number}\tcontrol\n" for number in range(4)]
+    table = "recording\tsubject\tgroup\n" + "".join(rows) + "line.edf\tx\tcontrol\nTotal\t5\n"
+    (tmp_path / "cohort.tsv").write_text(table)
+    config = read_config("alpha-normality", None)
+    manifest, measured = train(config, tmp_path / "cohort.tsv", tmp_path / "out")
+    assert manifest.provenance.people == 4
+    assert "line.edf has narrow interference at 5.2 Hz" in " ".join(measured.warnings)

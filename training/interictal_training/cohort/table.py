@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from interictal.errors import InterictalError, listed
-from interictal.readers import ReadOptions, find_recordings
+from interictal.readers import ReadOptions
 from interictal.readers.bids import entities
-from interictal.readers.table import column_name, read_table
+from interictal.readers.folders import find_recordings
+from interictal.text.table import column_name, read_table
 from interictal_training.config import CohortConfig
 
 

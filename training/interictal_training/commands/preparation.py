@@ -9,6 +9,8 @@ from pathlib import Path
 from interictal.background.methods import BACKGROUND_METHODS
 from interictal.bundle.settings import Settings
 from interictal.errors import InterictalError, SettingsError, UsageError, listed
+from interictal.frontend.montage import can_derive
+from interictal.recording.electrodes import Wiring
 from interictal.recording.positions import STAND_INS
 from interictal_training.cohort import CohortEntry, read_cohort
 from interictal_training.config import PAPER_LAYOUT, Config
@@ -32,7 +34,7 @@ def prepare(
     notes = []
     if not config.layout and layout != PAPER_LAYOUT:
         notes.append(
-            f"the recordings lack the paper's electrodes, so the {layout} layout is used: "
+            f"the recordings cannot give the paper's montage, so the {layout} layout is used: "
             + " ".join(settled.settings.signal.channels)
         )
     return settled, entries, notes
@@ -73,21 +75,29 @@ def _layout_settings(config: Config, layout: str) -> Settings:
 
 
 def _fitting_layout(config: Config, entries: Sequence[CohortEntry]) -> str:
-    """The first layout that the cohort has electrodes for; else the paper's."""
-    cap, layouts = cap_of(entries), (PAPER_LAYOUT, *TRAINERS[config.method].layouts)
-    fitting = (
-        name for name in layouts if {*_layout_settings(config, name).signal.electrodes} <= cap
-    )
-    return next(fitting, PAPER_LAYOUT)
+    """The first layout that half or more of a few recordings can give; else the paper's."""
+    wirings = sample_wirings(entries)
+    for name in (PAPER_LAYOUT, *TRAINERS[config.method].layouts):
+        signal = _layout_settings(config, name).signal
+        if 2 * sum(can_derive(wiring, signal) for wiring in wirings) >= len(wirings):
+            return name
+    return PAPER_LAYOUT
+
+
+def sample_wirings(entries: Sequence[CohortEntry]) -> list[Wiring]:
+    wirings = []
+    for entry in evenly_spaced(entries, _EXAMINED):
+        with suppress(InterictalError):
+            wirings.append(entry.options.read(entry.path).wiring)
+    return wirings
 
 
 def cap_of(entries: Sequence[CohortEntry]) -> set[str]:
     """The electrodes that half or more of a few recordings have, or have a stand-in for."""
     caps = []
-    for entry in evenly_spaced(entries, _EXAMINED):
-        with suppress(InterictalError):
-            has = set(entry.options.read(entry.path).electrodes)
-            caps.append(has | {name for name, other in STAND_INS.items() if other in has})
+    for wiring in sample_wirings(entries):
+        has = set(wiring.electrodes)
+        caps.append(has | {name for name, other in STAND_INS.items() if other in has})
     counts = Counter(name for cap in caps for name in cap)
     return {name for name, count in counts.items() if 2 * count >= len(caps)}
 

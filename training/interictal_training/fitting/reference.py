@@ -56,7 +56,10 @@ def checked_export(
 
     detected: dict[str, list[Measurement]] = {}
     for recording in recordings:
-        if recording.entry.subject in healthy and recording.detected:
+        in_reference = (
+            recording.entry.subject in healthy and recording.measurement.suits_a_reference
+        )
+        if in_reference and recording.detected:
             detected.setdefault(recording.entry.subject, []).append(recording.detected)
     for name, people in ((REFERENCE, healthy), (REFERENCE_DETECTED, detected)):
         if len(people) >= max(FEWEST_PEOPLE, len(healthy) / 2):

@@ -47,8 +47,8 @@ class TrainingSet:
     def check_healthy(self) -> None:
         if len(self.healthy) < FEWEST_PEOPLE:
             raise InterictalError(
-                f"a reference needs usable eyes-closed EEG from {FEWEST_PEOPLE} or more healthy "
-                f"people, and there is that of {len(self.healthy)}"
+                f"a reference needs usable eyes-closed EEG without interference from "
+                f"{FEWEST_PEOPLE} or more healthy people, and there is that of {len(self.healthy)}"
             )
 
 

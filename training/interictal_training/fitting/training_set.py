@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from interictal.background.measurement import Measurement
 from interictal.errors import InterictalError, listed
-from interictal.readers.table import column_name
+from interictal.text.table import column_name
 from interictal_training.cohort.table import CohortEntry, plain
 from interictal_training.config import Config
 from interictal_training.fitting.trainer import LabelledSubject, TrainingSet
@@ -57,10 +57,10 @@ def training_set(
     population: Population | None,
     in_fold: bool = False,
 ) -> TrainingSet:
-    """The healthy people, without recordings that are eyes open only; and the labelled subjects."""
+    """The healthy people's recordings that suit a reference, and the labelled subjects."""
     healthy: dict[str, list[Measurement]] = {}
     for recording in recordings:
-        if recording.entry.healthy and recording.measurement.origin != "eyes-open":
+        if recording.entry.healthy and recording.measurement.suits_a_reference:
             healthy.setdefault(recording.entry.subject, []).append(recording.measurement)
     labelled = []
     if target:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from interictal.errors import InterictalError
+from interictal.errors import InterictalError, listed
 from interictal_training.cohort import CohortEntry
 from interictal_training.measuring.duplicates import join_duplicates
 from interictal_training.measuring.job import Extra, MeasuringJob
@@ -61,7 +61,7 @@ def measure_cohort(
     return MeasuredCohort(
         recordings=cohort,
         skipped=skipped,
-        warnings=warnings + _origin_warnings(cohort),
+        warnings=warnings + _origin_warnings(cohort) + _interference_warnings(cohort),
         population=population_of(outsiders) if outsiders else None,
     )
 
@@ -92,3 +92,14 @@ def _origin_warnings(recordings: list[MeasuredRecording]) -> list[str]:
             "annotations. Their windows were detected, which favours strong alpha"
         ]
     return []
+
+
+def _interference_warnings(recordings: list[MeasuredRecording]) -> list[str]:
+    warnings = []
+    for recording in recordings:
+        if lines_hz := recording.measurement.details.get("interference_hz"):
+            warnings.append(
+                f"{recording.entry.path} has narrow interference at {listed(lines_hz, 4)} Hz, so "
+                "it enters no reference"
+            )
+    return warnings

@@ -8,11 +8,9 @@ from typing import Literal
 import numpy as np
 
 from interictal.background.measurement import Measurement
-from interictal.errors import InterictalError, MissingExtraError, RefusalError
+from interictal.errors import OUT_OF_MEMORY, InterictalError, MissingExtraError, RefusalError
 from interictal.readers.bids import with_events
 from interictal.recording import Recording
-from interictal.recording.marks.annotations import Kind
-from interictal.recording.marks.periods import marked_spans
 from interictal.seizures.features import StepPairer, steps_by_run
 from interictal.usable.eyes.blinks import blink_rate
 from interictal_training.cohort.table import CohortEntry
@@ -23,7 +21,7 @@ from interictal_training.measuring.sketch import sketch
 
 # Further measurements, for export or for a study; or every window, for a detector.
 Extra = Literal["detected", "study", "every window"] | None
-_OTHER_EYES: dict[Kind | None, Kind] = {"eyes closed": "eyes open", "eyes open": "eyes closed"}
+_OTHER_EYES = {"eyes closed": "eyes open", "eyes open": "eyes closed"}
 
 
 @dataclass(frozen=True)
@@ -44,12 +42,13 @@ class MeasuringJob:
             return f"the method {error}"
         except InterictalError as error:
             return str(error)
+        except MemoryError:
+            return OUT_OF_MEMORY
 
     def _through_cache(self, entry: CohortEntry) -> MeasuredRecording:
         recording = entry.options.read(entry.path)
         if entry.events:
-            marks = with_events(recording.annotations, entry.events)
-            recording = recording.changed(annotations=marks)
+            recording = with_events(recording, entry.events)
         extra = self.extra
         if extra == "detected" and not entry.healthy:
             extra = None  # it serves only the healthy reference
@@ -100,10 +99,11 @@ class MeasuringJob:
         return measurement if measurement.origin == "detected" else None
 
     def _with_eyes_open(self, recording: Recording) -> Measurement | None:
-        swapped = [
-            replace(mark, kind=_OTHER_EYES.get(mark.kind, mark.kind))
-            for mark in recording.annotations
-        ]
+        swapped = []
+        for mark in recording.annotations:
+            if mark.kind in _OTHER_EYES:
+                mark = replace(mark, meaning=replace(mark.meaning, subject=_OTHER_EYES[mark.kind]))
+            swapped.append(mark)
         try:
             return self.recipe.measure(recording.changed(annotations=swapped), "annotated")
         except RefusalError:
@@ -119,8 +119,8 @@ class MeasuringJob:
                     batches.append(windows)
         if not batches:
             raise RefusalError("needs a whole window, and the recording is too short")
-        seizures = marked_spans(recording.annotations).seizures
-        if any(stop == math.inf for _, stop in seizures):
+        seizures = recording.marked.spans("seizure")
+        if any(p.guessed for p in recording.marked.periods if p.subject == "seizure"):
             raise RefusalError(
                 "needs each seizure's end, but one has neither a duration nor an end mark"
             )

@@ -35,8 +35,8 @@ class Population:
 
 
 def population_of(recordings: Sequence[MeasuredRecording]) -> Population:
-    closed = [recording for recording in recordings if recording.measurement.origin != "eyes-open"]
+    suitable = [recording for recording in recordings if recording.measurement.suits_a_reference]
     return Population(
-        everyone=[recording.measurement for recording in closed],
-        healthy=[recording.measurement for recording in closed if recording.entry.healthy],
+        everyone=[recording.measurement for recording in suitable],
+        healthy=[recording.measurement for recording in suitable if recording.entry.healthy],
     )

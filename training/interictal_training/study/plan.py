@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from interictal.errors import InterictalError, listed
-from interictal.readers.table import column_name
+from interictal.text.table import column_name
 from interictal_training.cohort import CohortEntry
 from interictal_training.config import Config
 from interictal_training.study.subjects import BLINKS, DURATION, FEWEST_IN_A_GROUP, number

@@ -120,6 +120,8 @@ def _first_screen(
         facts = [("How sure", how_sure)]
     eeg_used = f"Of {recording.duration_s:g} s, {result.model} used {wording.eeg_used(result)}."
     facts.append(("EEG used", eeg_used))
+    if by_marks := wording.time_taken_by_marks(result):
+        facts.append(("Left out by marks", by_marks))
     facts.append(("Trained on", f"{result.model}: {result.details['trained_on']}"))
 
     models_by_cohort: dict[str, list[str]] = {}

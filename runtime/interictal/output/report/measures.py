@@ -13,6 +13,11 @@ from interictal.output.wording import number, usual
 from interictal.recording.positions import position
 
 _REGIONS = {"Occipital": ("O1", "O2"), "Temporal": ("T7", "T8"), "Frontal": ("F3", "F4")}
+_PAIRS = {
+    "Occipital": ("P3-O1", "P4-O2"),
+    "Temporal": ("T7-P7", "T8-P8"),
+    "Frontal": ("F3-C3", "F4-C4"),
+}
 _SIDES: tuple[dict[str, Any], ...] = (
     {"color": BLUE},
     {"color": "black", "linestyle": (0, (3, 1.5))},
@@ -27,6 +32,7 @@ def spectra(trace: ScoreTrace) -> Picture | None:
     outputs = bundle.outputs(measurement.features, measurement.working)
     channels, hz = bundle.settings.signal.channels, outputs["spectra_hz"]
     regions = {name: pair for name, pair in _REGIONS.items() if set(pair) <= set(channels)}
+    regions = regions or {name: p for name, p in _PAIRS.items() if set(p) <= set(channels)}
     regions = regions or {"Channels": (channels[0], channels[-1])}
     picture = Picture(
         f"Each hertz's share of the power from 1 to 30 Hz, in the windows of {bundle.name}. The "

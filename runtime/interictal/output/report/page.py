@@ -66,7 +66,9 @@ def annotations(recording: Recording) -> list[str | Table]:
     rows = []
     for mark in recording.annotations[:_MOST_ANNOTATIONS]:
         duration = f"{mark.duration_s:g} s" if mark.duration_s > 0 else ""
-        rows.append([clock(max(mark.onset_s, 0)), duration, mark.text[:200], mark.kind or ""])
+        rows.append(
+            [clock(max(mark.onset_s, 0)), duration, mark.text[:200], mark.meaning.describe()]
+        )
     parts: list[str | Table] = []
     if rows:
         parts.append(Table(["Onset", "Duration", "Annotation", "Read as"], rows, small=True))

@@ -5,7 +5,6 @@ from typing import Any
 
 from interictal.output.report.drawing import BLUE, GREY, ORANGE, Picture, drawing, time_axis
 from interictal.recording import Recording
-from interictal.recording.marks.periods import marked_spans
 from interictal.recording.spans import Span
 
 Row = tuple[Sequence[Span], Sequence[Span]]  # used, and rejected
@@ -25,11 +24,11 @@ def timeline(
     recording: Recording, rows: Mapping[str, Row], caption: str, words: tuple[str, str]
 ) -> Picture:
     """`words` name the two kinds of span in each row."""
-    marked, end_s = marked_spans(recording.annotations), recording.runs[-1].end_s
+    marked, end_s = recording.marked, recording.runs[-1].end_s
     marks = {
         "marked eyes closed": marked.closed,
         "marked eyes open": marked.open,
-        "activation, seizure or bad": marked.excluded,
+        "left out by marks": marked.excluded,
         "gaps": [(onset_s, onset_s + length_s) for onset_s, length_s in recording.gaps],
     }
     bars: list[tuple[str, dict[str, Sequence[Span]]]]

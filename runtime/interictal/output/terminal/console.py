@@ -1,6 +1,8 @@
 """Printing. Results go to standard output, and everything else to standard error."""
 
+import errno
 import json
+import os
 import shutil
 import sys
 import textwrap
@@ -26,6 +28,21 @@ def show_json(value: Any) -> None:
 
 def complain(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def despite_closed_pipe(carry_on: bool) -> Iterator[None]:
+    """If the reader has left, as ``head`` does, print to nowhere, and still write the files."""
+    try:
+        yield
+    except OSError as error:
+        if not carry_on or error.errno not in (errno.EPIPE, errno.EINVAL):  # the second on Windows
+            raise
+        for stream in (sys.stdout, sys.stderr):
+            try:
+                print(end="" if stream is sys.stderr else "\n", file=stream, flush=True)
+            except OSError:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:

@@ -6,12 +6,18 @@ import numpy as np
 
 from interictal.errors import listed
 from interictal.output.terminal.console import columns, paragraphs
+from interictal.recording.marks.account import time_taken
+from interictal.recording.recording import Recording
 from interictal.usable.inspection import Inspection
 from interictal.usable.quality.faults import Fault, Faults, count_faults, describe_counts
 
 _STRIP_WIDTH = 30
+_MOST_MARKS = 200
 _LETTERS = {
     Fault.missing: "?",
+    Fault.calibration: "T",
+    Fault.noise: "N",
+    Fault.isolated: "I",
     Fault.flat: "F",
     Fault.clipped: "C",
     Fault.huge: "H",
@@ -50,7 +56,25 @@ def lines(inspection: Inspection) -> list[str]:
     text = [inspection.name, *paragraphs(items), "", *columns(rows, "  ")]
     if inspection.faults:
         key = ", ".join(f"{letter} {fault.name}" for fault, letter in _LETTERS.items())
-        text += ["", f"  Windows of {inspection.window_s:g} s: . clean, {key}"]
+        text += ["", *paragraphs([(f"Windows of {inspection.window_s:g} s:", f". clean, {key}")])]
+    return text + _marks(recording)
+
+
+def _marks(recording: Recording) -> list[str]:
+    """How each mark was understood, and the time that each subject takes from a score."""
+    if not recording.annotations:
+        return []
+    rows = [["Onset s", "Duration s", "Mark", "Understood as"]]
+    for mark in recording.annotations[:_MOST_MARKS]:
+        duration = f"{mark.duration_s:g}" if mark.duration_s else "-"
+        rows.append([f"{mark.onset_s:g}", duration, mark.text[:50], mark.meaning.describe()])
+    text = ["", *columns(rows, "  ")]
+    if not_shown := len(recording.annotations[_MOST_MARKS:]):
+        text.append(f"  {not_shown} further marks are listed by --json")
+    if taken := [
+        f"{entry['seconds']:g} s of {entry['subject']}" for entry in time_taken(recording)
+    ]:
+        text += ["", *paragraphs([("Left out by marks", listed(taken, 20))])]
     return text
 
 

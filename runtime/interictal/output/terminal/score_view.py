@@ -31,8 +31,10 @@ def _brief_lines(file: FileResults) -> list[str]:
 
 
 def _full_lines(file: FileResults) -> list[str]:
-    lines = [file.recording]
-    for result in wording.overall_first(file.results):
+    lines, results = [file.recording], wording.overall_first(file.results)
+    if by_marks := wording.time_taken_by_marks(results[0]):
+        lines += paragraphs([("Left out by marks", by_marks)])
+    for result in results:
         lines += _block(result)
     return lines
 

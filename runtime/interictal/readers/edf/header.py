@@ -12,7 +12,9 @@ from typing import BinaryIO
 from interictal import limits
 from interictal.errors import RecordingError
 from interictal.limits import check_limit
-from interictal.readers.textfile import decode_field
+from interictal.recording.electrodes import parse_label
+from interictal.recording.units import microvolts_per
+from interictal.text.code_pages import WESTERN, decode, guess_code_page
 
 _SIGNAL_FIELDS = {
     "label": 16,
@@ -100,7 +102,8 @@ def looks_like_edf(start: bytes) -> bool:
 def read_header(file: BinaryIO, size: int) -> Header:
     """Read the header of a file of `size` bytes."""
     fixed = file.read(256)
-    if not looks_like_edf(fixed):
+    count_field = _number(fixed[252:256])
+    if not looks_like_edf(fixed) and _number(fixed[184:192]) != 256 * (count_field + 1):
         raise RecordingError("not an EDF or BDF file: it does not start with their version field")
     if len(fixed) < 256:
         raise RecordingError(f"the header is cut short: the file has only {size} bytes")
@@ -109,11 +112,14 @@ def read_header(file: BinaryIO, size: int) -> Header:
     block = file.read(256 * count)
     if len(block) < 256 * count:
         raise RecordingError(f"the header is cut short: it claims {count} signals in {size} bytes")
-    signals = tuple(_signal(block, count, index) for index in range(count))
+    labels = [_unpadded(block[16 * index : 16 * (index + 1)]) for index in range(count)]
+    units = [_unpadded(block[96 * count + 8 * index :][:8]) for index in range(count)]
+    code_page = guess_code_page(labels + units, _is_electrode_or_unit) or WESTERN
+    signals = tuple(_signal(block, count, index, code_page) for index in range(count))
     if all(signal.holds_annotations or not signal.samples for signal in signals):
         raise RecordingError("the file holds no signal, only annotations")
 
-    sample_bytes = 3 if fixed[0] == 0xFF else 2
+    sample_bytes = 3 if fixed[0] == 0xFF or b"BIOSEMI" in fixed[:8] else 2
     record_bytes = sample_bytes * sum(signal.samples for signal in signals)
     check_limit(record_bytes, limits.MAX_RECORD_BYTES, "bytes in a data record")
     record_s = _number(fixed[244:252])
@@ -121,8 +127,10 @@ def read_header(file: BinaryIO, size: int) -> Header:
         raise RecordingError(f"the record duration is {_quoted(fixed[244:252])}, not a time")
     records, warnings = _count_records(file, fixed, size, 256 * (count + 1), record_bytes)
     check_limit(records * record_s, limits.MAX_DURATION_S, "seconds")
+    if not looks_like_edf(fixed):
+        warnings.append("the header's version field is not that of EDF or BDF, but the rest is")
     discontinuous = fixed[193:197].upper() == b"DF+D"
-    patient = decode_field(fixed[8:88])
+    patient = _unpadded(fixed[8:88]).decode("latin-1")  # the redactor tries every code page
     return Header(
         signals=signals,
         sample_bytes=sample_bytes,
@@ -137,12 +145,14 @@ def read_header(file: BinaryIO, size: int) -> Header:
 
 def identity(patient: str) -> tuple[list[str], datetime.date | None]:
     """The identifying words and the birth date of a patient field, so that they can be removed."""
-    date = re.search(rf"(\d\d)-({'|'.join(_MONTHS)})-(\d{{4}})", patient.upper())
+    date = re.search(rf"(\d\d)-({'|'.join(_MONTHS)})-(\d{{4}})", patient, re.IGNORECASE)
     if not date:
         return [patient], None
     other_words = [patient[: date.start()], patient[date.end() :]]
     try:
-        return other_words, datetime.date(int(date[3]), _MONTHS.index(date[2]) + 1, int(date[1]))
+        return other_words, datetime.date(
+            int(date[3]), _MONTHS.index(date[2].upper()) + 1, int(date[1])
+        )
     except ValueError:
         return [patient], None
 
@@ -188,12 +198,24 @@ def _count_records(
     return held, warnings
 
 
-def _signal(block: bytes, count: int, index: int) -> SignalHeader:
+def _is_electrode_or_unit(text: str) -> bool:
+    return bool(parse_label(text) or microvolts_per(text))
+
+
+def _unpadded(field: bytes) -> bytes:
+    return field.strip(b" \0").split(b"\0")[0]
+
+
+def _text(field: bytes, code_page: str = WESTERN) -> str:
+    return decode(_unpadded(field), code_page).strip()
+
+
+def _signal(block: bytes, count: int, index: int, code_page: str) -> SignalHeader:
     fields, start = {}, 0
     for name, width in _SIGNAL_FIELDS.items():
         fields[name] = block[start + index * width : start + (index + 1) * width]
         start += count * width
-    label = decode_field(fields["label"])
+    label = _text(fields["label"], code_page)
     samples = _whole(fields["samples per record"], f"samples per record of {label!r}", least=0)
     names = [name for name in fields if name.endswith("mum")]
     low, high, digital_low, digital_high = values = [_number(fields[name]) for name in names]
@@ -206,7 +228,7 @@ def _signal(block: bytes, count: int, index: int) -> SignalHeader:
         problem = "its physical minimum equals its physical maximum"
     gain = 0.0 if problem else (high - low) / (digital_high - digital_low)
     offset = 0.0 if problem else low - gain * digital_low
-    unit, passband_hz = decode_field(fields["unit"]), _passband(fields["prefiltering"])
+    unit, passband_hz = _text(fields["unit"], code_page), _passband(fields["prefiltering"])
     return SignalHeader(label, unit, samples, gain, offset, problem, passband_hz)
 
 
@@ -235,4 +257,4 @@ def _whole(field: bytes, name: str, least: int) -> int:
 
 
 def _quoted(field: bytes) -> str:
-    return repr(decode_field(field))
+    return repr(_text(field))

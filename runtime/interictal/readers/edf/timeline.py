@@ -12,9 +12,8 @@ from interictal import limits
 from interictal.errors import RecordingError
 from interictal.limits import check_limit
 from interictal.readers.edf.header import Header
-from interictal.readers.textfile import decode_field
 from interictal.recording import Annotation, Run
-from interictal.recording.marks.annotations import annotate
+from interictal.recording.marks.annotations import annotate, decode_texts
 
 _TIME = rb"\d{1,15}(?:[.,]\d{0,30})?"
 _LIST = re.compile(rb"([+-]%b)(?:\x15(%b)?)?\x14([^\0]*)" % (_TIME, _TIME))
@@ -38,11 +37,12 @@ def read_timeline(
         if len(raw_marks) > limits.MAX_ANNOTATIONS:
             check_limit(len(raw_marks), limits.MAX_ANNOTATIONS, "annotations or more")
     runs, warnings = clock.runs()
+    decoded, unreadable = decode_texts([text for _, _, text in raw_marks])
     marks = [
-        annotate(round(onset_s - clock.origin_s, 9), duration_s, decode_field(text), redact)
-        for onset_s, duration_s, text in raw_marks
+        annotate(round(onset_s - clock.origin_s, 9), duration_s, text, redact)
+        for (onset_s, duration_s, _), text in zip(raw_marks, decoded, strict=True)
     ]
-    return runs, marks, warnings
+    return runs, marks, warnings + unreadable
 
 
 def _marks(onset: bytes, duration: bytes, texts: bytes) -> list[tuple[float, float, bytes]]:

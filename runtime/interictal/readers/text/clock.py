@@ -1,12 +1,18 @@
 """Find the rate and the gaps of a text file from its counter and time columns."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from interictal import limits
 from interictal.limits import check_limit
+from interictal.readers.text.stamps import DAY_S
 from interictal.recording.arrays import Floats
 
 _HOST_CLOCK_GAP_S = 1.0  # a computer stamps samples in bursts, so it shows only long gaps
+_SECONDS_IN = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
+_LONGEST_STEP_S = 0.04  # by which a time column without a unit is given one
+TIME_OF_DAY = "time of day"  # the unit of a column of seconds that start again at midnight
 
 
 class CounterGaps:
@@ -47,16 +53,22 @@ class TimeGaps:
     """Follows a time column, to measure the rate and note where it jumps."""
 
     def __init__(self, unit: str, from_host: bool) -> None:
-        self._scale = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3}.get(unit.lower())
+        self._wraps_at_midnight = unit == TIME_OF_DAY
+        self._scale = 1.0 if self._wraps_at_midnight else _SECONDS_IN.get(unit.casefold())
         self._from_host = from_host
         self._limit_s = self._total_s = 0.0
         self._steps = 0
+        # Many samples may share a stamp, so the rate is measured from one change to another.
+        self._first_change: tuple[int, float] | None = None
+        self._last_change = (0, 0.0)
         self._counts_rows = False
         self.jumps_s: dict[int, float] = {}
 
     def add(self, values: Floats, first: int) -> None:
         """Take the values from sample `first` on. Each call repeats the last value before it."""
         steps = np.diff(values)
+        if self._wraps_at_midnight:
+            steps[steps < -DAY_S / 2] += DAY_S
         known = steps[np.isfinite(steps)]
         if not self._limit_s and (known > 0).any():
             self._learn(known)
@@ -64,25 +76,44 @@ class TimeGaps:
             return
         steps_s = steps * self._scale
         regular = np.abs(steps_s) <= self._limit_s
-        self._total_s += float(steps_s[regular].sum())
-        self._steps += int(regular.sum())
+        self._count(steps_s[regular])
         for index in np.flatnonzero(~regular & np.isfinite(steps_s)).tolist():
             self.jumps_s[first + index + 1] = float(steps_s[index])
         check_limit(len(self.jumps_s), limits.MAX_GAPS, "gaps or more")
 
-    def sfreq(self) -> float | None:
-        """The rate that the times imply, as a whole number if it is within 0.1% of one."""
-        if self._counts_rows or not self._total_s > 1e-9:
+    def sfreq(self, lost: Mapping[int, float] | None = None) -> float | None:
+        """The rate that the times imply, as a whole number if it is within 0.1% of one.
+
+        `lost` has the samples that a counter shows to be missing before each of some samples.
+        """
+        if self._counts_rows or self._first_change is None:
             return None
-        rate = self._steps / self._total_s
+        steps = self._last_change[0] - self._first_change[0]
+        elapsed_s = self._last_change[1] - self._first_change[1]
+        if not elapsed_s > 1e-9:
+            return None
+        unseen = sum(count for sample, count in (lost or {}).items() if sample not in self.jumps_s)
+        rate = (steps + unseen) / elapsed_s
         return float(round(rate)) if abs(rate - round(rate)) < 1e-3 * rate else rate
+
+    def _count(self, steps_s: Floats) -> None:
+        def up_to(index: int) -> tuple[int, float]:
+            return self._steps + index, self._total_s + float(steps_s[: index + 1].sum())
+
+        changes = np.flatnonzero(steps_s).tolist()
+        if changes:
+            self._first_change = self._first_change or up_to(changes[0])
+            self._last_change = up_to(changes[-1])
+        self._total_s += float(steps_s.sum())
+        self._steps += len(steps_s)
 
     def _learn(self, steps: Floats) -> None:
         longest = float(np.quantile(steps[steps > 0], 0.99, method="lower"))
         typical = abs(float(steps[np.abs(steps) <= longest].mean()))
         if self._scale is None:
             self._counts_rows = longest == typical == 1  # row numbers, or milliseconds at 1 kHz
-            self._scale = 1.0 if typical < 0.04 else 1e-3
+            scales = (1.0, 1e-3, 1e-6)
+            self._scale = next((x for x in scales if typical * x < _LONGEST_STEP_S), 1e-9)
         self._limit_s = 1.5 * longest * self._scale
         if self._from_host or longest > 1.5 * typical:
             self._limit_s = max(self._limit_s, _HOST_CLOCK_GAP_S)

@@ -2,24 +2,31 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
+from statistics import median_high
 
 from interictal import limits
 from interictal.errors import RecordingError
 from interictal.limits import check_limit
-from interictal.readers.textfile import DELIMITERS, MISSING, read_lines, split_cells
-from interictal.recording.electrodes import parse_label
+from interictal.readers.text.cells import NUMBER, count_numbers, filled_width, place_headings
+from interictal.readers.text.clock import TIME_OF_DAY
+from interictal.readers.text.stamps import STAMP
+from interictal.recording.electrodes import parse_label, parse_labels
 from interictal.recording.units import microvolts_per
+from interictal.text.lines import DELIMITERS, MISSING, read_lines, split_cells
 
 NOT_EEG = "not an EEG file that Interictal can read: it is neither EDF, BDF nor rows of samples"
 
-_NUMBER = re.compile(r"[+\-−]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?|[+-]?(?i:nan|inf)")
 _NUMBERED = re.compile(r"(exg|eeg|ch|channel)[ ._-]*(channel|ch)?[ ._-]*\d+", re.IGNORECASE)
-_COUNTER = re.compile(r"(eeg\.)?counter|sample ?_?index", re.IGNORECASE)
-_TIME = re.compile(r"t|time|times|time ?stamps?|seconds|secs?", re.IGNORECASE)
-_UNIT = re.compile(r"(.*?)(?:\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]|[ _]([uµμmn]?V|m?s|sec))")
+_COUNTER = re.compile(r"(eeg\.)?counter|sample ?_?index|package[ _]?num(ber)?", re.IGNORECASE)
+_TIME = re.compile(
+    r"t|times?|(lsl_|unix_?)?time[ _]?stamps?|date[ _]?time|seconds|secs?|time: ?[\d.]+ ?hz",
+    re.IGNORECASE,
+)
+_RATE_IN_HEADING = re.compile(r"time: ?(\d+(?:\.\d+)?) ?hz", re.IGNORECASE)  # OpenViBE
+_UNIT = re.compile(r"(.*?)(?:\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]|[ _]([uµμmn]?V|[uµμmn]?s|sec))")
 _RATE = re.compile(
     r"(?:sampl(?:e|ing)[ _]?(?:rate|frequency)?|sfreq|srate)\s*(?:[(\[]hz[)\]])?"
     r"[:=,;\t ]+(?:eeg_?)?(\d+(?:\.\d+)?)(?![\d.]|\s*khz)",
@@ -51,79 +58,80 @@ class Layout:
 
 def find_layout(path: Path, labels: Sequence[str] | None) -> Layout:
     """Examine a file. `labels` name its signal columns, or else all of its columns."""
-    lines = list(islice(read_lines(path, words_matter=False), 300))
+    lines = list(islice(read_lines(path), 300))
     delimiter = _find_delimiter(lines)
     rows = [split_cells(line, delimiter) for line in lines]
-    counts = [_count_numbers(row) for row in rows]
+    counts = [count_numbers(row) for row in rows]
     first = next(i for i, count in enumerate(counts) if 3 * count >= max(counts) and count > 1)
     check_limit(len(rows[first]), 2 * limits.MAX_CHANNELS, "columns")
-    preamble = "\n".join(lines[:first])
+    preamble, samples = "\n".join(lines[:first]), rows[first:]
     openbci = preamble.lstrip('"').startswith("%OpenBCI")
     emotiv = "title:" in preamble or "EEG.AF3" in preamble
 
-    width = max(_filled_width(row) for row in rows[first : first + 20])
+    width = median_high(filled_width(row) for row in samples if count_numbers(row))
     headings = _find_headings(rows[:first], preamble, width)
     if headings is None:
         headings = _openbci_headings(preamble, counts[first]) if openbci else []
+        width = max(filled_width(row) for row in samples[:20])
     elif width > len(headings):
-        raise RecordingError(
-            f"the header names {len(headings)} columns, but the rows have {width}; "
-            "commas cannot be both the delimiter and the decimal mark"
-        )
+        headings = place_headings(headings, samples, width)
     width = max(width, len(headings))
     headings += [""] * (width - len(headings))
-    numeric = {
-        index
-        for row in rows[first:]
-        for index, cell in enumerate(row[:width])
-        if _NUMBER.fullmatch(cell)
-    }
+
+    numeric = _columns_with(NUMBER, samples, width)
     columns = [_column(index, heading) for index, heading in enumerate(headings)]
     signals = _find_signals(columns, numeric)
-    if labels is not None and len(labels) == len(signals):
-        signals = [Column(c.index, name, c.unit) for c, name in zip(signals, labels, strict=True)]
-    elif labels is not None and len(labels) == width:
-        columns = [_column(index, label) for index, label in enumerate(labels)]
-        signals = _find_signals(columns, numeric)
-    elif labels is not None:
-        raise RecordingError(
-            f"--channels names {len(labels)} channels, but the file has {len(signals)} signals "
-            f"in {width} columns"
-        )
+    if labels is not None:
+        columns, signals = _labelled(columns, signals, numeric, labels)
     if not signals:
         raise RecordingError(NOT_EEG)
     if openbci or emotiv:
-        signals = [Column(c.index, c.label, c.unit or "uV") for c in signals]
-    rate = _RATE.search(preamble)
+        signals = [replace(column, unit=column.unit or "uV") for column in signals]
+
+    rate = _RATE.search(preamble) or _RATE_IN_HEADING.search(preamble)
     return Layout(
         first_line=first,
         delimiter=delimiter,
-        decimal=_find_decimal(rows[first:], signals),
+        decimal=_find_decimal(samples, signals),
         width=width,
         signals=tuple(signals),
         counter=next((c for c in columns if c.index in numeric and _is(_COUNTER, c)), None),
-        time=next((c for c in columns if c.index in numeric and _is(_TIME, c)), None),
+        time=_find_time(columns, numeric, _columns_with(STAMP, samples[:20], width)),
         sfreq=float(rate[1]) if rate and float(rate[1]) > 0 else None,
         names_eeg=openbci or any(parse_label(column.label) for column in signals),
     )
 
 
+def _columns_with(pattern: re.Pattern[str], rows: list[list[str]], width: int) -> set[int]:
+    return {i for row in rows for i, cell in enumerate(row[:width]) if pattern.fullmatch(cell)}
+
+
+def _labelled(
+    columns: list[Column], signals: list[Column], numeric: set[int], labels: Sequence[str]
+) -> tuple[list[Column], list[Column]]:
+    """The columns and the signals, under the user's labels."""
+    names_a_clock = any(_COUNTER.fullmatch(name) or _TIME.fullmatch(name) for name in labels)
+    if len(labels) == len(signals) and not (names_a_clock and len(labels) == len(columns)):
+        return columns, [replace(c, label=name) for c, name in zip(signals, labels, strict=True)]
+    if len(labels) != len(columns):
+        raise RecordingError(
+            f"--channels names {len(labels)} channels, but the file has {len(signals)} signals "
+            f"in {len(columns)} columns"
+        )
+    renamed = [_column(index, label) for index, label in enumerate(labels)]
+    renamed = [replace(c, unit=c.unit or columns[c.index].unit) for c in renamed]
+    return renamed, _find_signals(renamed, numeric)
+
+
+def _find_time(columns: list[Column], numeric: set[int], stamped: set[int]) -> Column | None:
+    named = [column for column in columns if _is(_TIME, column)]
+    in_numbers = [column for column in named if column.index in numeric]
+    as_stamps = [replace(c, unit=TIME_OF_DAY) for c in named if c.index in stamped]
+    return next(iter(in_numbers + as_stamps), None)
+
+
 def _is(pattern: re.Pattern[str], column: Column) -> bool:
     return bool(pattern.fullmatch(column.label))
-
-
-def _count_numbers(cells: list[str]) -> int:
-    """How many cells are numbers; 0 for a line that is mostly words."""
-    count = sum(1 for cell in cells if _NUMBER.fullmatch(cell) and not _many_commas(cell))
-    return count if 2 * count >= sum(map(bool, cells)) else 0
-
-
-def _many_commas(cell: str) -> bool:
-    return cell.count(",") > 1 or cell.endswith(",") or cell.count(".") > 1
-
-
-def _filled_width(cells: list[str]) -> int:
-    return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
 
 
 def _find_delimiter(lines: list[str]) -> str | None:
@@ -133,7 +141,7 @@ def _find_delimiter(lines: list[str]) -> str | None:
         # "1,5 2,5" has two numbers between spaces, not three cells between commas.
         if delimiter == "," and any(re.fullmatch(r"\d+\s+-?\d+", c) for row in rows for c in row):
             continue
-        if 2 * sum(_count_numbers(row) > 1 for row in rows) > len(rows):
+        if 2 * sum(count_numbers(row) > 1 for row in rows) > len(rows):
             return delimiter
     raise RecordingError(NOT_EEG)
 
@@ -150,8 +158,7 @@ def _find_headings(above: list[list[str]], preamble: str, width: int) -> list[st
             names = [row[0].lstrip("%# "), *row[1:]]
             units += [""] * len(names)
             names = [f"{n} ({u})" if u else n for n, u in zip(names, units, strict=False)]
-            names = [name for name in names if name] if row[0] in ("#", "%") else names
-            return ["", *names] if len(names) == width - 1 else names  # R leaves row names out
+            return [name for name in names if name] if row[0] in ("#", "%") else names
     return None
 
 
@@ -170,7 +177,8 @@ def _column(index: int, heading: str) -> Column:
 
 
 def _find_signals(columns: list[Column], numeric: set[int]) -> list[Column]:
-    if named := [c for c in columns if parse_label(c.label) or _is(_NUMBERED, c)]:
+    links = parse_labels([column.label for column in columns])
+    if named := [c for c, link in zip(columns, links, strict=True) if link or _is(_NUMBERED, c)]:
         return named
     # Other headings are not repeated, since the line may be a title with a patient's name.
     return [
@@ -182,7 +190,7 @@ def _find_signals(columns: list[Column], numeric: set[int]) -> list[Column]:
 
 def _find_decimal(rows: list[list[str]], signals: list[Column]) -> str:
     cells = [row[c.index] for row in rows for c in signals if c.index < len(row)]
-    with_comma = [cell for cell in cells if "," in cell and _NUMBER.fullmatch(cell)]
+    with_comma = [cell for cell in cells if "," in cell and NUMBER.fullmatch(cell)]
     if not with_comma:
         return "."
     if both := next((cell for cell in with_comma if "." in cell), None):

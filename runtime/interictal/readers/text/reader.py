@@ -5,27 +5,44 @@ import re
 import threading
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from interictal import limits
 from interictal.errors import RecordingError
 from interictal.limits import check_limit
-from interictal.readers.text.clock import CounterGaps, TimeGaps
-from interictal.readers.text.layout import Layout, find_layout
-from interictal.readers.textfile import MISSING, read_lines, split_cells
+from interictal.readers.scratch import ScratchFolder
+from interictal.readers.text.cells import ends_in_marker
+from interictal.readers.text.clock import TIME_OF_DAY, CounterGaps, TimeGaps
+from interictal.readers.text.layout import Column, Layout, find_layout
+from interictal.readers.text.rows_as_channels import has_channels_as_rows, turn_round
+from interictal.readers.text.stamps import STAMP, seconds_of_day
 from interictal.recording import Channel, Recording
 from interictal.recording.arrays import Floats
 from interictal.recording.source import runs_between
 from interictal.recording.units import microvolts_per
+from interictal.text.lines import MISSING, read_lines, split_cells
 
 _BLOCK_CELLS = 1 << 16
 _CACHE_BYTES = 32 << 20
 
 
 def read_text(
+    path: Path, sfreq: float | None, unit: str | None, labels: Sequence[str] | None
+) -> Recording:
+    if not has_channels_as_rows(path):
+        return _read_rows(path, sfreq, unit, labels)
+    with ScratchFolder() as scratch:
+        turned = scratch.path / "samples.tsv"
+        turn_round(path, turned)
+        return scratch.kept_for(_read_rows(turned, sfreq, unit, labels))
+
+
+def _read_rows(
     path: Path, sfreq: float | None, unit: str | None, labels: Sequence[str] | None
 ) -> Recording:
     """Check every row once, and return a recording that parses rows again when asked."""
@@ -46,11 +63,11 @@ def read_text(
             previous = joined[:, -1:]
         lost = counter.lost()
 
-    rate = sfreq or layout.sfreq or clock.sfreq()
+    rate = sfreq or layout.sfreq or clock.sfreq(lost)
     if not rate:
         raise RecordingError("the time column does not show the sampling rate; pass --sfreq")
     warnings = source.warnings
-    for origin, other in (("header", layout.sfreq), ("time column", clock.sfreq())):
+    for origin, other in (("header", layout.sfreq), ("time column", clock.sfreq(lost))):
         if other and abs(other - rate) > 0.02 * rate:
             warnings.append(f"read at {rate:g} Hz, although the {origin} gives {other:g} Hz")
     gaps_s = {sample: count / rate for sample, count in lost.items()}
@@ -78,6 +95,7 @@ class _TextSource:
         self._lines: Iterator[str] = iter(())
         self._next_block = math.inf
         self._cut_line: int | None = None
+        self._has_markers = False
         self._lock = threading.Lock()
 
     @property
@@ -92,6 +110,8 @@ class _TextSource:
             check_limit(self.samples, limits.MAX_DURATION_S * 1000, "rows or more")
         if self._cut_line is not None:
             self.warnings.append(f"the last row (line {self._cut_line}) is cut short, and left out")
+        if self._has_markers:
+            self.warnings.append("some rows end in an extra cell, which is ignored as a marker")
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Floats:
         result = np.empty((len(channels), stop - start))
@@ -113,7 +133,7 @@ class _TextSource:
         first_line = self._layout.first_line + number * self._block_lines
         skip = first_line
         if number < self._next_block:
-            self._lines = read_lines(self._path, words_matter=False)
+            self._lines = read_lines(self._path)
         else:
             skip = (number - int(self._next_block)) * self._block_lines
         lines = list(islice(self._lines, skip, skip + self._block_lines))
@@ -130,17 +150,31 @@ class _TextSource:
         layout, delimiter = self._layout, self._layout.delimiter
         widths = {line.count(delimiter) + 1 if delimiter else len(line.split()) for line in lines}
         after_cut = self._cut_line is not None and self._cut_line < first_line
+        if widths != {layout.width} and delimiter:
+            lines = [self._without_marker(line, delimiter) for line in lines]
+            widths = {line.count(delimiter) + 1 for line in lines}
         if widths == {layout.width} and not after_cut:
             plain = lines
             if layout.decimal == "," and delimiter != ",":
                 plain = [line.replace(".", "x").replace(",", ".") for line in lines]
             indices = [column.index for column in self.columns]
-            try:
-                return np.loadtxt(plain, float, None, delimiter, usecols=indices, ndmin=2).T
-            except ValueError:
-                pass
+            stamps: Any = {c.index: _stamp for c in self.columns if c.unit == TIME_OF_DAY}
+            with suppress(ValueError):
+                return np.loadtxt(
+                    plain, float, None, delimiter, stamps or None, usecols=indices, ndmin=2
+                ).T
         rows = [self._parse_row(line, number) for number, line in enumerate(lines, first_line)]
         return np.array([row for row in rows if row], float).reshape(-1, len(self.columns)).T
+
+    def _without_marker(self, line: str, delimiter: str) -> str:
+        width = self._layout.width
+        if line.count(delimiter) < width or '"' in line:
+            return line
+        cells = split_cells(line, delimiter)
+        if not ends_in_marker(cells, width):
+            return line
+        self._has_markers |= any(cells[width:])
+        return delimiter.join(cells[:width])
 
     def _parse_row(self, line: str, number: int) -> list[float] | None:
         cells = split_cells(line, self._layout.delimiter)
@@ -149,15 +183,21 @@ class _TextSource:
         if self._cut_line is not None and self._cut_line < number:
             raise RecordingError(f"line {self._cut_line} has too few cells")
         if any(cells[self._layout.width :]):
-            raise RecordingError(f"line {number} has {len(cells)} cells, not {self._layout.width}")
+            if not ends_in_marker(cells, self._layout.width):
+                raise RecordingError(
+                    f"line {number} has {len(cells)} cells, not {self._layout.width}"
+                )
+            self._has_markers = True
         if len(cells) <= max(column.index for column in self.columns):
             self._cut_line = number  # forgiven if no row follows
             return None
-        return [self._parse_cell(cells[c.index], number, c.label) for c in self.columns]
+        return [self._parse_cell(cells[c.index], number, c) for c in self.columns]
 
-    def _parse_cell(self, cell: str, line: int, label: str) -> float:
+    def _parse_cell(self, cell: str, line: int, column: Column) -> float:
         if cell.casefold() in MISSING:
             return math.nan
+        if column.unit == TIME_OF_DAY and STAMP.fullmatch(cell):
+            return seconds_of_day(cell)
         decimal = self._layout.decimal
         thousands = "," if decimal == "." else "."
         text = cell.replace("−", "-")
@@ -167,4 +207,14 @@ class _TextSource:
             return float(text.replace(thousands, "x").replace(decimal, "."))
         except ValueError:
             shown = "words" if re.search(r"[^\W\d_]{2}", cell) else repr(cell[:20])
-            raise RecordingError(f"line {line} has {shown} under {label}, not a number") from None
+            raise RecordingError(
+                f"line {line} has {shown} under {column.label}, not a number"
+            ) from None
+
+
+def _stamp(cell: str) -> float:
+    """For NumPy's parser. A stamp that it gets in an odd form sends the block the slow way."""
+    seconds = seconds_of_day(cell)
+    if math.isnan(seconds):
+        raise ValueError("not a time stamp")
+    return seconds

@@ -1,66 +1,68 @@
-"""Annotations, and what their texts mean."""
+"""An annotation: a text at a time, with what it was taken to mean."""
 
 import re
-import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import Literal
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
-Kind = Literal["eyes closed", "eyes open", "photic", "hyperventilation", "seizure", "bad"]
+from interictal.recording.marks.meaning import Meaning, meaning
+from interictal.text.code_pages import WESTERN, decode, guess_code_page
 
-# Matched against lower-case text without accents or punctuation. The first match wins.
-_EYES = r"(eyes?|yeux|augen|ojos|occhi|olhos|ogen)"
-_PATTERNS: tuple[tuple[Kind, str], ...] = (
-    ("bad", r"^bad(\b|_)|\bart[ei]fa[ck]ts?\b|\bbad interval\b"),
-    ("seizure", r"\b(seizures?|sz|ictal|crises?|crisis?|anfall)\b"),
-    ("photic", r"\b(photic|photo ?stim\w*|foto ?stim\w*|photo|ips|sli|strobe|flash)\b"),
-    ("hyperventilation", r"\b((post ?)?hvt?|hyper ?vent\w*|hiper ?vent\w*|hpn|hyperpnee)\b"),
-    (
-        "eyes closed",
-        rf"\b{_EYES} ?(are )?(clos\w+|shut|ferme\w*|zu|geschlossen|cerrados|chiusi|fechados|dicht)"
-        rf"\b|\b(closed?|closes|fermeture( des)?) ?{_EYES}\b|^(rest\w* ?)?(ec|yf)( ?\d+)?$",
-    ),
-    (
-        "eyes open",
-        rf"\b{_EYES} ?(are )?(open\w*|ouverts?|auf|offen|geoffnet|abiertos|aperti|abertos)"
-        rf"\b|\b(open(ed|s)?|ouverture( des)?) ?{_EYES}\b|^(rest\w* ?)?(eo|yo)( ?\d+)?$",
-    ),
-)
-_NEGATED = r"\b(no|not|non|inter|kein\w*|pas|sans|without|cannot)\b"
-_ENDS = r"\b(end|ends|ended|stop|stopped|off|offset|fin|ende|aus|post\w*)\b"
+# The broad kinds that outputs give. Any other subject is its own kind.
+_KINDS = {
+    "artefact": "bad",
+    "calibration": "bad",
+    "impedance": "bad",
+    "eye test": "bad",
+    "drowsiness": "sleep",
+    "recording": None,
+}
+_SHORTEST_ACTIVATION_S = 10.0
 
 
 @dataclass(frozen=True)
 class Annotation:
-    """A mark in time. `kind` is what it means, if known, and `ends` whether it ends that."""
+    """A mark in time. One without a duration is a point."""
 
     onset_s: float
     duration_s: float
     text: str
-    kind: Kind | None = None
-    ends: bool = False
+    meaning: Meaning = field(default_factory=Meaning)
+
+    @property
+    def kind(self) -> str | None:
+        """What it starts or ends, if anything."""
+        if self.meaning.subject is None or not self.meaning.acts:
+            return None
+        return _KINDS.get(self.meaning.subject, self.meaning.subject)
+
+    @property
+    def ends(self) -> bool:
+        return self.kind is not None and self.meaning.ends
+
+    def quoted(self) -> str:
+        return f'the mark "{self.text[:60]}" at {self.onset_s:g} s'
 
 
 def annotate(
     onset_s: float, duration_s: float, text: str, redact: Callable[[str], str] = str
 ) -> Annotation:
     """Make an annotation, reading its meaning before `redact` changes its text."""
-    kind, ends = meaning(text)
-    return Annotation(onset_s, max(duration_s, 0.0), redact(text), kind, ends)
+    understood = meaning(text)
+    # A length settles what the words leave open.
+    if understood.role == "comment" and duration_s >= _SHORTEST_ACTIVATION_S:
+        understood = Meaning(understood.subject)
+    if not understood.acts and duration_s > 0.05 and re.match(r"bad\b", text, re.IGNORECASE):
+        understood = Meaning("artefact")
+    return Annotation(onset_s, max(duration_s, 0.0), redact(text), understood)
 
 
-@lru_cache(maxsize=4096)
-def meaning(text: str) -> tuple[Kind | None, bool]:
-    """What a mark's text stands for, and whether it ends that rather than starts it."""
-    text = re.sub(r"^(Comment|Stimulus|Marker|Annotation)/", "", text[:200])
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    plain = " ".join(re.findall(r"[^\W_]+", "".join(letters).casefold()))
-    bare = re.sub(rf" ?({_ENDS}|\b(start|begin|on|onset)\b) ?", "", plain)
-    for kind, pattern in _PATTERNS:
-        if re.search(pattern, plain) or re.search(pattern, bare):
-            if kind != "bad" and re.search(_NEGATED, plain):
-                return None, False
-            return kind, bool(re.search(_ENDS, plain))
-    return None, False
+def decode_texts(texts: Sequence[bytes]) -> tuple[list[str], list[str]]:
+    """A file's annotation texts in the code page that makes sense of them, and any warning."""
+    code_page = guess_code_page(texts, lambda text: meaning(text).subject)
+    decoded = [decode(text, code_page or WESTERN).strip() for text in texts]
+    if code_page is None:
+        return decoded, [
+            "some marks are unreadable, because their code page is unknown, so time that they "
+            "should exclude may be used"
+        ]
+    return decoded, []

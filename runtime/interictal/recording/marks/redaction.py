@@ -4,10 +4,14 @@ import datetime
 import re
 from collections.abc import Callable, Iterable
 
+from interictal.text.code_pages import CODE_PAGES, as_bytes, decode
+
 
 def redactor(names: Iterable[str], birthday: datetime.date | None) -> Callable[[str], str]:
     """A function that removes the words of `names`, and the birth date, from a text."""
-    words = {word for name in names for word in re.findall(r"[^\W_]{2,}", name)}
+    # The annotations may be in another code page than the one that the names were read in.
+    spellings = {decode(as_bytes(name), page) for name in names for page in CODE_PAGES}
+    words = {word for name in spellings for word in re.findall(r"[^\W_]{2,}", name)}
     patterns = [
         rf"(?<![^\W_]){re.escape(word)}(?![^\W_])" if word.isascii() else re.escape(word)
         for word in sorted(words, key=len, reverse=True)

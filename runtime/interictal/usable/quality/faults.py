@@ -33,11 +33,18 @@ class Fault(IntFlag):
     dropped = 128
     improbable = 256
     kurtosis = 512
+    calibration = 1024
+    noise = 2048
+    isolated = 4096
+
+
+NOT_EEG = Fault.calibration | Fault.noise
 
 
 def rejecting_faults(settings: QualitySettings) -> int:
     """The faults that make a channel unusable in a window."""
-    return sum(Fault[name] for name in {*settings.reject, "missing", "dropped"})
+    always = {"missing", "dropped", "calibration", "noise", "isolated"}
+    return sum(Fault[name] for name in {*settings.reject, *always})
 
 
 def count_faults(faults: Faults) -> dict[str, int]:

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from interictal.errors import RefusalError, listed
+from interictal.errors import TooLittleEEGError, listed
 from interictal.recording.arrays import Flags
 from interictal.usable.preprocessing import Preprocessing
 from interictal.usable.quality.faults import (
+    NOT_EEG,
     Fault,
     Faults,
     count_faults,
@@ -76,7 +77,12 @@ class WindowRejection:
             message += f" ({describe_counts(causes)}; mostly in {listed(worst_channels)})"
         if any(((faults & fault.value) > 0).mean() > 0.9 for fault in (Fault.flat, Fault.huge)):
             message += ". The amplitude is implausible for EEG; is the unit right?"
-        raise RefusalError(message)
+        elif ((faults & NOT_EEG.value) > 0).mean() > 0.5:
+            message += (
+                ". The channels lack the spatial structure of EEG, as with a test signal, noise or "
+                "electrodes that are not on a head"
+            )
+        raise TooLittleEEGError(message)
 
     def warnings(self) -> list[str]:
         warnings, faults = [], self.faults

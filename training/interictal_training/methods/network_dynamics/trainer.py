@@ -12,7 +12,7 @@ from interictal.background.methods.network_dynamics import NetworkDynamics, metr
 from interictal.bundle.settings import Settings
 from interictal.frontend.settings import AVERAGE
 from interictal.recording.arrays import Floats
-from interictal.recording.electrodes import CORE, EPOC
+from interictal.recording.electrodes import BANANA, CORE, EPOC
 from interictal_training.fitting.classifier import LogisticModel
 from interictal_training.fitting.summary import FittedSummary, summary_graph
 from interictal_training.fitting.trainer import Fitted, Layouts, TrainingSet
@@ -35,6 +35,22 @@ _LAYOUTS: Layouts = {
     "core": {
         "signal": {"channels": CORE, "reference": AVERAGE},
         "method": {"lobes": {"frontal": _FRONTAL, **_BEHIND}},
+    },
+    # The two chains of a side close a loop, so one of its pairs is the sum of the others.
+    "banana": {
+        "signal": {
+            "channels": [n for n in BANANA if n not in ("Fp1-F3", "Fp2-F4")],
+            "reference": [],
+        },
+        "method": {
+            "lobes": {
+                "frontal": ["Fp1-F7", "Fp2-F8", "F3-C3", "F4-C4"],
+                "temporal": ["F7-T7", "F8-T8", "T7-P7", "T8-P8"],
+                "parietal": ["C3-P3", "C4-P4"],
+                "occipital": ["P7-O1", "P8-O2", "P3-O1", "P4-O2"],
+            }
+        },
+        "quality": {"max_dead_channels": 4},
     },
 }
 _summary_graph = once_for_settings(lambda settings: summary_graph(summary(settings)))

@@ -4,7 +4,7 @@ from typing import cast
 
 from interictal.background.methods.spectral_entropy import VARIANTS, SpectralEntropy
 from interictal.bundle.settings import Settings
-from interictal.recording.electrodes import CORE, EPOC
+from interictal.recording.electrodes import BANANA, CORE, EPOC
 from interictal_training.fitting.trainer import Fitted, Layouts, TrainingSet
 from interictal_training.methods.base import TrainerWithStudy
 from interictal_training.methods.spectral_entropy.fit import FittedEntropy
@@ -13,7 +13,15 @@ from interictal_training.methods.spectral_entropy.study import sections
 from interictal_training.study.page import Section
 from interictal_training.study.subjects import Study
 
-_LAYOUTS: Layouts = {"epoc": {"signal": {"channels": EPOC}}, "core": {"signal": {"channels": CORE}}}
+_LAYOUTS: Layouts = {
+    "epoc": {"signal": {"channels": EPOC}},
+    "core": {"signal": {"channels": CORE}},
+    "banana": {
+        "signal": {"channels": BANANA, "reference": []},
+        "method": {"channels": ["P7-O1", "P8-O2", "P3-O1", "P4-O2"]},
+        "quality": {"max_dead_channels": 4},  # one electrode is in two pairs
+    },
+}
 
 
 class SpectralEntropyTrainer(TrainerWithStudy):

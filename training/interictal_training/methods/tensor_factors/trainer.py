@@ -4,7 +4,7 @@ from typing import cast
 
 from interictal.background.methods.tensor_factors import LOADINGS, TensorFactors
 from interictal.bundle.settings import Settings
-from interictal.recording.electrodes import CORE, EPOC
+from interictal.recording.electrodes import BANANA, CORE, EPOC
 from interictal_training.fitting.trainer import Fitted, Layouts, TrainingSet
 from interictal_training.methods.base import TrainerWithStudy
 from interictal_training.methods.tensor_factors.fit import FittedFactors
@@ -14,7 +14,14 @@ from interictal_training.study.classifier import weights_section
 from interictal_training.study.page import Section
 from interictal_training.study.subjects import Study
 
-_LAYOUTS: Layouts = {"epoc": {"signal": {"channels": EPOC}}, "core": {"signal": {"channels": CORE}}}
+_LAYOUTS: Layouts = {
+    "epoc": {"signal": {"channels": EPOC}},
+    "core": {"signal": {"channels": CORE}},
+    "banana": {
+        "signal": {"channels": BANANA, "reference": []},
+        "quality": {"max_dead_channels": 4},  # one electrode is in two pairs
+    },
+}
 
 
 class TensorFactorsTrainer(TrainerWithStudy):

@@ -9,7 +9,13 @@ from pathlib import Path
 
 from interictal import limits
 from interictal.errors import InterictalError, listed
-from interictal.readers.textfile import DELIMITERS, MISSING, read_lines, split_cells
+from interictal.text.lines import DELIMITERS, MISSING, read_lines, split_cells
+
+_TOTAL = re.compile(
+    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|somme|suma|soma|gesamt\w*|count|mean|average"
+    r"|итого|всего|сумма|合計|合计|总计|總計|小计|計|n ?= ?\d+)(?![^\W\d_]).*",
+    re.IGNORECASE | re.DOTALL,
+)
 
 
 def column_name(text: str) -> str:
@@ -45,6 +51,8 @@ def _read_table(path: Path, required: Sequence[str]) -> list[Row]:
     try:
         for record in reader:
             cells = [cell.strip(" \t\n\xa0\ufeff\u200b") for cell in record]
+            if _is_total(cells):
+                cells = []
             if any(cells[len(names) :]):
                 raise InterictalError(
                     f"line {line_number} has {len(cells)} cells, but the header has {len(names)}"
@@ -61,6 +69,14 @@ def _read_table(path: Path, required: Sequence[str]) -> list[Row]:
     except csv.Error as error:
         raise InterictalError(f"line {line_number} is not a table row: {error}") from error
     return rows
+
+
+def _is_total(cells: list[str]) -> bool:
+    """Whether a row sums up the others. One that names a file never does."""
+    filled = [cell for cell in cells if cell]
+    if not filled or any(re.search(r"\w\.[A-Za-z]\w{0,4}$", cell) for cell in filled):
+        return False
+    return bool(_TOTAL.fullmatch(filled[0]))
 
 
 def _find_header(lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:

@@ -1,64 +1,54 @@
-"""Text as people and spreadsheets save it: any common encoding, delimiter and title rows."""
+"""The lines and cells of a text file, in any common encoding and with any common delimiter."""
 
 import codecs
 import csv
 import gzip
 import io
-import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 from interictal import limits
 from interictal.errors import InterictalError, one_line
+from interictal.text.code_pages import WESTERN, decode, guess_code_page
 
 DELIMITERS = ("\t", ";", ",", "|")
 MISSING = {"", "n/a", "na", "nan", "null", "#n/a", "-", "?"}
 
-
-def _as_windows_1252(error: UnicodeError, latin_only: bool) -> tuple[str, int]:
-    """Read bytes that are not UTF-8 as Windows-1252, which contains the letters of Latin-1."""
-    if not isinstance(error, UnicodeDecodeError):
-        raise error
-    if latin_only and re.match(rb"[\x80-\xff]{4}", error.object[error.start : error.start + 4]):
-        raise InterictalError("its text is in an unknown code page; save it as UTF-8")
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+_SAMPLED_BYTES = 1 << 18  # from which the code page is guessed
 
 
-codecs.register_error("interictal.any", partial(_as_windows_1252, latin_only=False))
-codecs.register_error("interictal.latin", partial(_as_windows_1252, latin_only=True))
+class LongLineError(InterictalError):
+    """A line that is too long to be a row. `start` is as much of it as was read."""
+
+    start = ""
 
 
-def decode_field(field: bytes) -> str:
-    """A header field or annotation in UTF-8 or Latin-1, without its padding."""
-    field = field.strip(b" \0").split(b"\0")[0]
-    try:
-        return field.decode("utf-8").strip()
-    except UnicodeDecodeError:
-        return field.decode("latin-1").strip()
-
-
-def read_lines(path: Path, words_matter: bool = True) -> Iterator[str]:
-    """The lines of a text file, gzipped or not, without their endings.
-
-    If `words_matter`, text in a code page that cannot be guessed is an error.
-    """
+def read_lines(path: Path, longest: int = limits.MAX_LINE_CHARACTERS) -> Iterator[str]:
+    """The lines of a text file, gzipped or not, without their endings."""
     with _readable(), path.open("rb") as file:
         binary: io.BufferedReader | gzip.GzipFile = file
         if file.peek(2)[:2] == b"\x1f\x8b":
             binary = gzip.GzipFile(fileobj=file)
         encoding = _encoding(binary.peek(256)[:256])
-        fallback = "interictal.latin" if words_matter else "interictal.any"
-        errors = fallback if encoding == "utf-8-sig" else "replace"
+        code_page = WESTERN
+        if encoding == "utf-8-sig":
+            first_lines = binary.read(_SAMPLED_BYTES).splitlines()
+            code_page = guess_code_page(first_lines) or WESTERN
+            binary.seek(0)
+        errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
         with io.TextIOWrapper(binary, encoding, errors) as text:
-            while line := text.readline(limits.MAX_LINE_CHARACTERS):
-                if len(line) == limits.MAX_LINE_CHARACTERS:
-                    raise InterictalError(
-                        f"a line has {limits.MAX_LINE_CHARACTERS:,} characters or more; "
+            while line := text.readline(longest):
+                if len(line) == longest:
+                    too_long = LongLineError(
+                        f"a line has {longest:,} characters or more; "
                         "a text file must have one row a line"
                     )
+                    too_long.start = line
+                    raise too_long
+                if not line.isascii():
+                    line = decode(line.encode("utf-8", "surrogateescape"), code_page)
                 yield line.rstrip("\n\0\x1a")
 
 

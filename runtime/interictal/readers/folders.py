@@ -1,0 +1,74 @@
+"""Tell which of a folder's files are recordings."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from interictal.errors import InterictalError
+from interictal.readers import packed, vendors
+from interictal.readers.bids import SIDECAR_ENDINGS
+from interictal.readers.endings import EDF_ENDINGS, GZIPPED_EDF_ENDINGS, TEXT_ENDINGS
+
+
+@dataclass(frozen=True)
+class FolderContents:
+    """`passed_over` has every other file that is neither hidden nor part of a recording."""
+
+    recordings: list[Path]
+    passed_over: list[Path]
+
+
+def look_through(folder: Path, channels: Sequence[str] | None = None) -> FolderContents:
+    """The files in and below a folder, in order."""
+    recordings, passed_over = [], []
+
+    def unreadable(error: OSError) -> None:
+        passed_over.append(Path(error.filename))
+
+    for parent, folders, names in os.walk(folder, onerror=unreadable):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        passed_over += [Path(parent, name) for name in folders if Path(parent, name).is_symlink()]
+        for path in (Path(parent, name) for name in names if not name.startswith(".")):
+            if is_recording(path, channels):
+                recordings.append(path)
+            elif not vendors.main_file(path) and not path.name.endswith(SIDECAR_ENDINGS):
+                passed_over.append(path)
+    return FolderContents(sorted(recordings), sorted(passed_over))
+
+
+def find_recordings(folder: Path) -> list[Path]:
+    return look_through(folder).recordings
+
+
+def is_recording(path: Path, channels: Sequence[str] | None = None) -> bool:
+    """Whether a file is or holds a recording, by its ending or, for text, by its column names."""
+    name = path.name.lower()
+    if name.removesuffix(".gz").endswith(TEXT_ENDINGS):
+        return path.is_file() and _names_electrodes(path, channels)
+    if packed.is_zip(path):
+        try:
+            return bool(packed.recordings_in(path))
+        except (InterictalError, OSError):
+            return True  # so that the reason is given
+    return name.endswith((*EDF_ENDINGS, *GZIPPED_EDF_ENDINGS)) or vendors.main_file(path) == path
+
+
+def each_recording(path: Path) -> list[Path]:
+    """An archive of several recordings gives each of them. Any other path gives itself."""
+    with suppress(InterictalError, OSError):
+        if packed.is_zip(path) and len(names := packed.recordings_in(path)) > 1:
+            return [path / name for name in names]
+    return [path]
+
+
+def _names_electrodes(path: Path, channels: Sequence[str] | None) -> bool:
+    from interictal.readers.text.layout import find_layout
+    from interictal.readers.text.rows_as_channels import has_channels_as_rows
+
+    for labels in (None, channels):
+        with suppress(InterictalError):
+            if has_channels_as_rows(path) or find_layout(path, labels).names_eeg:
+                return True
+    return False

@@ -1,0 +1,1 @@
+"""Text as people, spreadsheets and old devices write it: lines, tables and code pages."""

@@ -1,0 +1,62 @@
+"""Find electrodes that do not follow their neighbours, and pairs that are bridged."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from interictal.recording.arrays import Floats
+from interictal.recording.positions import position
+from interictal.usable.survey.spectra import SampledSpectra
+
+NEIGHBOURS = 6
+FEWEST_ELECTRODES = 8
+# An electrode is isolated if what its neighbours cannot predict of its slow activity is all of:
+ISOLATED_RATIO = 4.0  # so many times that of the median electrode, in power
+ISOLATED_SHARE = 0.6  # this share of its difference from them
+ISOLATED_UV = 8.0  # and this large
+RIDGE = 1e-6
+_BRIDGED_RATIO = 0.01
+
+
+def isolated_electrodes(spectra: SampledSpectra) -> list[str]:
+    """A source in the brain has a field, so neighbours predict it. A loose contact has none."""
+    if len(spectra.electrodes) < FEWEST_ELECTRODES:
+        return []
+    unexplained, difference = _against_neighbours(spectra)
+    least = np.maximum(ISOLATED_SHARE * difference, ISOLATED_RATIO * np.median(unexplained))
+    isolated = unexplained > np.maximum(least, ISOLATED_UV**2)
+    return [spectra.electrodes[index] for index in np.flatnonzero(isolated).tolist()]
+
+
+def bridged_electrodes(spectra: SampledSpectra) -> list[tuple[str, str]]:
+    """Pairs whose difference has under 1% of the power that is usual between nearest electrodes."""
+    names, covariances = spectra.electrodes, spectra.broad
+    variances = np.einsum("pii->pi", covariances)
+    between = np.median(variances[:, :, None] + variances[:, None, :] - 2 * covariances, axis=0)
+    np.fill_diagonal(between, np.inf)
+    usual = np.median(between.min(axis=1))
+    pairs = np.argwhere(np.triu(between < _BRIDGED_RATIO * usual)).tolist()
+    return [(names[first], names[second]) for first, second in pairs]
+
+
+def neighbour_contrasts(electrodes: Sequence[str]) -> Floats:
+    """``(electrodes, NEIGHBOURS + 1, electrodes)``: weights that give each electrode, and then
+    each of its neighbours, against the mean of those neighbours. No reference changes these.
+    """
+    places = np.array([position(name) for name in electrodes])
+    distances = np.linalg.norm(places[:, None] - places, axis=2).round(6)
+    np.fill_diagonal(distances, -1)
+    nearest = np.argsort(distances, axis=1, kind="stable")[:, : NEIGHBOURS + 1]
+    chosen = np.eye(len(electrodes))[nearest]
+    return chosen - chosen[:, 1:].mean(axis=1, keepdims=True)
+
+
+def _against_neighbours(spectra: SampledSpectra) -> tuple[Floats, Floats]:
+    """Each electrode's median slow power after regression on its neighbours, and before."""
+    contrasts = neighbour_contrasts(spectra.electrodes)
+    local = contrasts @ spectra.slow[:, None] @ contrasts.swapaxes(1, 2)
+    difference, with_neighbours, among = local[..., 0, 0], local[..., 1:, :1], local[..., 1:, 1:]
+    ridge = RIDGE * np.einsum("...ii->...", among) + 1e-12
+    weights = np.linalg.solve(among + ridge[..., None, None] * np.eye(NEIGHBOURS), with_neighbours)
+    unexplained = difference - (weights * with_neighbours).sum(axis=(-2, -1))
+    return np.median(unexplained, axis=0), np.median(difference, axis=0)
