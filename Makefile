@@ -26,22 +26,24 @@ lint: $(DEV)/installed
 	$(DEV)/bin/mypy
 	$(DEV)/bin/lint-imports
 
-# $(call train,METHOD,LAYOUT,COHORT)
-train = $(DEV)/bin/interictal train $(1) "$(DATA)/$(3)/cohort.tsv" \
+# $(call train,METHOD,LAYOUT,COHORT FURTHER-COHORTS...)
+train = $(DEV)/bin/interictal train $(1) "$(DATA)/$(firstword $(3))/cohort.tsv" \
+	$(foreach cohort,$(wordlist 2,9,$(3)),--also "$(DATA)/$(cohort)/cohort.tsv") \
 	--config recipes/$(1)-$(2).toml --out $(MODELS)/$(1)-$(2)
 
 models: $(DEV)/installed
-	$(call train,alpha-normality,1020,healthy-1020)
+	$(call train,screen,1020,healthy-1020 ahepa)
+	$(call train,alpha-normality,1020,healthy-1020 ahepa)
 	$(call train,alpha-normality,epoc,guinea-bissau)
-	$(call train,spectral-entropy,1020,healthy-1020)
+	$(call train,spectral-entropy,1020,healthy-1020 ahepa)
 	$(call train,spectral-entropy,epoc,guinea-bissau)
-	$(call train,network-dynamics,1020,healthy-1020)
+	$(call train,network-dynamics,1020,healthy-1020 ahepa)
 	$(call train,network-dynamics,epoc,guinea-bissau)
-	$(call train,tensor-factors,1020,healthy-1020)
+	$(call train,tensor-factors,1020,healthy-1020 ahepa)
 	$(call train,tensor-factors,epoc,guinea-bissau)
-	$(call train,spectral-entropy,banana,healthy-1020)
-	$(call train,network-dynamics,banana,healthy-1020)
-	$(call train,tensor-factors,banana,healthy-1020)
+	$(call train,spectral-entropy,banana,healthy-1020 ahepa)
+	$(call train,network-dynamics,banana,healthy-1020 ahepa)
+	$(call train,tensor-factors,banana,healthy-1020 ahepa)
 	$(call train,combined,core,guinea-bissau)
 	$(call train,coherence-seizure,1020,siena)
 	$(DEV)/bin/python -m interictal_training.simulation.demo $(MODELS)/demo.edf

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from interictal.assessment.assess import assess
     from interictal.background.result import Result
     from interictal.errors import InterictalError
     from interictal.model import Model, load_model
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from interictal.recording import Recording
 
 __version__ = "0.2.0"
-__all__ = ["InterictalError", "Model", "Recording", "Result", "load_model", "read"]
+__all__ = ["InterictalError", "Model", "Recording", "Result", "assess", "load_model", "read"]
 
 # Imported on first use, so that `interictal --help` loads neither NumPy nor onnxruntime.
 _HOMES = {
@@ -22,6 +23,7 @@ _HOMES = {
     "Model": "model",
     "Recording": "recording",
     "Result": "background.result",
+    "assess": "assessment.assess",
     "load_model": "model",
     "read": "readers",
 }

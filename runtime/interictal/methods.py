@@ -3,9 +3,12 @@
 from interictal.background.methods import BACKGROUND_METHODS
 from interictal.bundle.method import Method, MethodRegistry
 from interictal.errors import UsageError, listed
+from interictal.screen import SCREENS
 from interictal.seizures import DETECTORS
 
-ALL_METHODS = MethodRegistry[Method](BACKGROUND_METHODS.classes | DETECTORS.classes)
+ALL_METHODS = MethodRegistry[Method](
+    BACKGROUND_METHODS.classes | DETECTORS.classes | SCREENS.classes
+)
 
 
 def find_method(name: str) -> Method:

@@ -13,10 +13,12 @@ from interictal.bundle.shipped import locate
 from interictal.errors import UsageError
 from interictal.methods import ALL_METHODS
 from interictal.recording import Recording
+from interictal.screen import SCREENS
 from interictal.usable.settings import Segments
 from interictal.usable.sharing import SharedWork
 
 if TYPE_CHECKING:  # imported on use, since scoring a file needs neither
+    from interictal.screen.findings import Screening
     from interictal.seizures.detection import Detection, DetectorTrace
     from interictal.stream import Stream
 
@@ -48,6 +50,10 @@ class Model:
         with self._bundle.naming_refusals():
             return detect(self._bundle, recording)
 
+    def screen(self, recording: Recording) -> "Screening":
+        """Look for what a reader would see, by this model's rules. `assess` adds the detector."""
+        return screen_with(self, recording, SharedWork())
+
     def stream(
         self, sfreq: float, channels: Sequence[str], unit: str = "uV", *, rolling_s: float = 60.0
     ) -> "Stream":
@@ -71,8 +77,7 @@ def score_with_trace(
     """`Model.score`, with what a report needs to show how the result came about."""
     if not isinstance(recording, Recording):
         raise UsageError(f"score needs a Recording, not {type(recording).__name__}")
-    if model.method not in BACKGROUND_METHODS:
-        raise UsageError(f"{model.name} detects seizures, and gives no score; use detect")
+    check_command(model, "score")
     if segments not in (None, *get_args(Segments)):
         raise UsageError(f"segments must be auto, annotated or all, not {segments!r}")
     return Scorer(model._bundle).score(recording, segments, shared or SharedWork())
@@ -90,5 +95,26 @@ def detect_with_trace(model: Model, recording: Recording) -> "DetectorTrace":
 def _check_can_detect(model: Model, recording: Recording) -> None:
     if not isinstance(recording, Recording):
         raise UsageError(f"detect needs a Recording, not {type(recording).__name__}")
+    check_command(model, "detect")
+
+
+def screen_with(model: Model, recording: Recording, shared: SharedWork) -> "Screening":
+    from interictal.screen.screener import screen
+
+    if not isinstance(recording, Recording):
+        raise UsageError(f"screen needs a Recording, not {type(recording).__name__}")
+    check_command(model, "screen")
+    return screen(model._bundle, recording, shared)
+
+
+def check_command(model: Model, command: str) -> None:
+    """Each kind of model has one command."""
     if model.method in BACKGROUND_METHODS:
-        raise UsageError(f"{model.name} scores the background, and detects nothing; use score")
+        its_own, does = "score", "scores the background"
+    elif model.method in SCREENS:
+        its_own, does = "screen", "looks for visible findings"
+    else:
+        its_own, does = "detect", "detects seizures"
+    if command != its_own:
+        lacks = {"score": "gives no score", "detect": "detects nothing", "screen": "is no screen"}
+        raise UsageError(f"{model.name} {does}, and {lacks[command]}; use {its_own}")

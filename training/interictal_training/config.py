@@ -21,6 +21,8 @@ class CohortConfig:
 
     group_column: str = "group"
     population: str | None = None  # a further cohort, relative to the config file
+    also: tuple[str, ...] = ()  # cohorts to join to the first, relative to the config file
+    groups: tuple[str, ...] = ()  # the only groups to use; empty means all
     healthy: tuple[str, ...] = ("control", "controls", "healthy", "healthy control", "hc")
 
 
@@ -95,6 +97,8 @@ def read_config(method_name: str, path: Path | None) -> Config:
         cohort = build(CohortConfig, values.pop("cohort", {}), "cohort")
         if path and cohort.population:
             cohort = replace(cohort, population=str(path.parent / cohort.population))
+        if path:
+            cohort = replace(cohort, also=tuple(str(path.parent / name) for name in cohort.also))
         evaluation = build(EvaluationConfig, values.pop("evaluation", {}), "evaluation")
         card = build(CardConfig, values.pop("card", {}), "card")
         study = build(StudyConfig, values.pop("study", {}), "study")

@@ -6,17 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from interictal.background.classifier import PROBABILITY, classify
-from interictal.background.interval import intervals
+from interictal.background.classifier import classify
+from interictal.background.interval import interval_floors, intervals
+from interictal.background.kinds import for_kind
 from interictal.background.measurement import Measurement, measure
 from interictal.background.methods import BACKGROUND_METHODS
+from interictal.background.overall import UNUSUALNESS
 from interictal.background.result import Result
-from interictal.background.standing import percentile, reference_scores
+from interictal.background.standing import age_warnings, percentile, reference_scores
 from interictal.bundle.contents import Bundle
 from interictal.bundle.manifest import Manifest
 from interictal.errors import MissingExtraError, RefusalError, TooLittleEEGError
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats, Singles
+from interictal.recording.electrodes import kind_of
 from interictal.recording.marks.account import doubts, mark_at_fault, time_taken
 from interictal.recording.spans import as_json, covered
 from interictal.usable.quality.faults import count_faults
@@ -43,7 +46,7 @@ class Scorer:
         follows_marks = (segments or self.bundle.settings.segments.mode) != "all"
         try:
             measurement = self._measure_once(recording, segments, shared)
-            result = self.result(measurement)
+            result = self.result(measurement, kind_of(recording.wiring), recording.age_years)
             if follows_marks and (marks := time_taken(recording)):
                 result = replace(result, details=result.details | {"time_taken_by_marks": marks})
         except TooLittleEEGError as error:
@@ -57,10 +60,11 @@ class Scorer:
         result = replace(result, warnings=(*recording.warnings, *about_marks, *result.warnings))
         return ScoreTrace(scorer=self, result=result, measurement=measurement)
 
-    def result(self, measurement: Measurement) -> Result:
+    def result(self, measurement: Measurement, kind: str, age_years: int | None = None) -> Result:
+        """`kind` is what the recording was made with."""
         bundle = self.bundle
         outputs = bundle.outputs(measurement.features, measurement.working)
-        reference = reference_scores(bundle.tables, measurement.origin)
+        reference = reference_scores(bundle.tables, measurement.origin, age_years)
         names, headline_name = self.method.variants(bundle.settings, self.classes is not None)
         variants = self._variants(names, outputs["scores"], measurement, reference)
         headline = variants[headline_name]
@@ -77,22 +81,24 @@ class Scorer:
             "reference_people": len(reference),
             "trained_on": bundle.trained_on,
         }
+        if age_years is not None:
+            details["age_years"] = age_years
         result = Result(
             model=bundle.name,
             method=self.method.name,
             status="ok",
             score=headline["score"],
-            score_name=self._score_name,
+            score_name=UNUSUALNESS if headline_name == UNUSUALNESS else self._score_name,
             percentile=headline["percentile"],
             seconds_used=round(len(measurement.features) * window_s, 6),
             details=details,
-            warnings=measurement.warnings,
+            warnings=(*measurement.warnings, *age_warnings(bundle.tables, age_years)),
             interval=tuple(headline["interval"]) if headline["interval"] else None,
         )
-        if self.classes is None:
-            return result
-        feature_names = self.method.feature_names(bundle.settings)
-        return classify(result, outputs, bundle.tables, feature_names, self.classes)
+        if self.classes:
+            feature_names = self.method.feature_names(bundle.settings)
+            result = classify(result, outputs, bundle.tables, feature_names, self.classes)
+        return for_kind(result, bundle.manifest.provenance, kind)
 
     def refusal(self, reason: str) -> Result:
         """`reason` continues a sentence that starts with the model's name."""
@@ -122,8 +128,9 @@ class Scorer:
         def scores_of(features: Singles) -> Floats:
             return self.bundle.outputs(features, measurement.working)["scores"]
 
-        is_share = np.array([name.startswith((PROBABILITY, *self.method.shares)) for name in names])
-        ends = intervals(scores_of, measurement.features, scores, is_share)
+        is_share = self.method.are_shares(names)
+        floors = interval_floors(self.bundle.tables, measurement.origin)
+        ends = intervals(scores_of, measurement.features, scores, is_share, floors)
         variants = {}
         for column, (name, score) in enumerate(zip(names, scores.tolist(), strict=True)):
             has_interval = np.isfinite(ends[column]).all()
@@ -146,6 +153,11 @@ class ScoreTrace:
     @property
     def manifest(self) -> Manifest:
         return self.scorer.bundle.manifest
+
+    @property
+    def is_ranked(self) -> bool:
+        """Whether it has a result, and its healthy reference suits the recording."""
+        return self.result.status == "ok" and "not_ranked" not in self.result.details
 
 
 def _time_used(measurement: Measurement, window_s: float) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interictal.bundle.graphs import Arrays
+from interictal.recording.age import ADULT_YEARS
 from interictal.recording.arrays import Flags, Floats
 from interictal.usable.examined_time import Origin
 
@@ -17,13 +18,45 @@ REFERENCE = "reference"
 REFERENCE_DETECTED = "reference_detected"
 HEALTHY_MAPS = "healthy_maps"  # for a head that gives `maps`
 HEALTHY_SPECTRA = "healthy_spectra"  # for a head that gives `spectra`
+# The youngest and the oldest of the reference people whose age is known.
+REFERENCE_AGES = "reference_ages"
+# Where age helps: each variant's change in a year, and the reference as if all were of age 0.
+AGE_SLOPES = "age_slopes"
+AT_AGE_ZERO = "_at_age_zero"  # ends the name of a reference table
 
 
-def reference_scores(tables: Arrays, origin: Origin) -> NDArray[Any]:
-    """The scores of the people among whom windows of this origin are ranked."""
+def reference_scores(tables: Arrays, origin: Origin, age_years: int | None = None) -> NDArray[Any]:
+    """The scores of the people among whom windows of this origin are ranked.
+
+    If the bundle follows age, they are moved to this one. Its line is never extrapolated.
+    """
+    name = REFERENCE
     if origin == "detected" and REFERENCE_DETECTED in tables:
-        return tables[REFERENCE_DETECTED]
-    return tables[REFERENCE]
+        name = REFERENCE_DETECTED
+    if age_years is None or name + AT_AGE_ZERO not in tables:
+        return tables[name]
+    years = np.clip(age_years, *tables[REFERENCE_AGES])
+    return tables[name + AT_AGE_ZERO] + years * tables[AGE_SLOPES]
+
+
+def age_warnings(tables: Arrays, age_years: int | None) -> list[str]:
+    if age_years is None:
+        return []
+    ages, is_outside = "of unknown ages", False
+    if REFERENCE_AGES in tables:
+        youngest, oldest = tables[REFERENCE_AGES].tolist()
+        ages, is_outside = (
+            f"aged {youngest:.0f} to {oldest:.0f}",
+            not youngest <= age_years <= oldest,
+        )
+    if age_years < ADULT_YEARS:
+        return [
+            f"this is a child of {age_years}, and the healthy reference is {ages}. The EEG changes "
+            "fast in childhood, so percentiles may mislead"
+        ]
+    if is_outside:
+        return [f"the age of {age_years} is outside the healthy reference, which is {ages}"]
+    return []
 
 
 def percentile(score: float, reference: Floats) -> float | None:

@@ -53,6 +53,16 @@ class Provenance:
     findings: tuple[str, ...]
     classes: Classes | None  # if it has a classifier
     interictal_version: str
+    # The kinds of recording of the healthy reference, and of the classifier's validation. A bundle
+    # that names none is taken to suit all.
+    reference_kinds: tuple[str, ...] = ()
+    validated_kinds: tuple[str, ...] = ()
+
+    def ranks(self, kind: str) -> bool:
+        return not self.reference_kinds or kind in self.reference_kinds
+
+    def classifies(self, kind: str) -> bool:
+        return not self.validated_kinds or kind in self.validated_kinds
 
 
 @dataclass(frozen=True)

@@ -28,16 +28,31 @@ Channels = Annotated[
     str | None,
     typer.Option(metavar="Fp1,Fp2,...", help="A label for each channel, or - to skip it."),
 ]
+Age = Annotated[
+    float | None, typer.Option(metavar="YEARS", help="The person's age, if the file lacks it.")
+]
+Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Recordings or folders.")]
+Jobs = Annotated[int, typer.Option(min=1, metavar="N", help="Files worked on at once.")]
+Csv = Annotated[Path | None, typer.Option("--csv", metavar="OUT", help="Also write a table.")]
+Events = Annotated[
+    Path | None, typer.Option("--tsv", metavar="OUT", help="Also write findings as BIDS events.")
+]
+Marks = Annotated[
+    Path | None,
+    typer.Option("--marks", metavar="OUT.edf", help="Also write EDF+ annotations, for a viewer."),
+]
 Report = Annotated[
     Path | None, typer.Option(metavar="OUT.html", help="Also write a report. Needs [clinic].")
 ]
 
 
-def read_options(sfreq: float | None, unit: str | None, channels: str | None) -> "ReadOptions":
+def read_options(
+    sfreq: float | None, unit: str | None, channels: str | None, age: float | None = None
+) -> "ReadOptions":
     from interictal.readers import ReadOptions
 
     labels = tuple(label.strip() for label in channels.split(",")) if channels else None
-    return ReadOptions(sfreq, unit, labels)
+    return ReadOptions(sfreq, unit, labels, age)
 
 
 def _version(asked: bool) -> None:

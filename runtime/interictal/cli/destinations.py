@@ -5,12 +5,17 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from interictal.errors import InterictalError, UsageError
+from interictal.readers.edf.header import is_our_marks_file
 from interictal.readers.folders import is_recording
 
 
-def check_destinations(paths: Iterable[Path | None], inputs: Sequence[str]) -> None:
+def check_destinations(
+    paths: Iterable[Path | None], inputs: Sequence[str], marks: Path | None = None
+) -> None:
     """Refuse, before any work, a file that cannot be written or would replace a recording."""
-    wanted = [path for path in paths if path]
+    if marks and len(inputs) > 1:
+        raise UsageError("--marks holds the times of one recording, so give only one")
+    wanted = [path for path in (*paths, marks) if path]
     if len({path.resolve() for path in wanted}) < len(wanted):
         raise UsageError(f"two outputs would both go to {wanted[0]}")
     for path in wanted:
@@ -21,7 +26,8 @@ def _check_destination(path: Path, inputs: Sequence[str]) -> None:
     if path.is_dir() or not path.absolute().parent.is_dir():
         raise UsageError(f"cannot write {path}: it must be a file in a folder that exists")
     if path.is_file() and (
-        is_recording(path) or any(Path(name).exists() and path.samefile(name) for name in inputs)
+        (is_recording(path) and not is_our_marks_file(path))
+        or any(Path(name).exists() and path.samefile(name) for name in inputs)
     ):
         raise UsageError(f"that would overwrite the recording {path}")
     if not _writable(path):

@@ -97,12 +97,12 @@ def stream(
     channels: Channels = None,
 ) -> None:
     """Score samples as they arrive, and print JSON Lines."""
-    from interictal.cli.model_set import ModelSet
+    from interictal.assessment.model_set import ModelSet
     from interictal.recording.electrodes import Wiring
     from interictal.stream.session import LiveSession
     from interictal.stream.sources import open_source
 
-    options, models = read_options(sfreq, unit, channels), ModelSet(model or [], detectors=True)
+    options, models = read_options(sfreq, unit, channels), ModelSet(model or [], live=True)
     if wrong := [text for text in settings or () if "=" not in text]:
         raise UsageError(f"--set takes KEY=VALUE, not {wrong[0]!r}")
     pairs = dict(text.split("=", 1) for text in settings or ())

@@ -3,11 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from interictal import atomic
 from interictal.background.result import Result
+from interictal.output import wording
 from interictal.output.file_results import FileResults
 
 _COLUMNS = (
@@ -30,15 +31,40 @@ _COLUMNS = (
 
 
 def write_csv(path: Path, files: Iterable[FileResults]) -> None:
-    """One row for each file and model, in UTF-8."""
+    """One row for each file and model, in UTF-8. The screen and the overall standing come first."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(_COLUMNS)
     for file in files:
-        for result in file.results:
-            cells = _cells(file.recording, result)
-            writer.writerow(defuse(cells[column]) for column in _COLUMNS)
+        for cells in (*_leading_rows(file), *(_cells(file.recording, r) for r in file.results)):
+            writer.writerow(defuse(cells.get(column)) for column in _COLUMNS)
     atomic.write_file(path, text.getvalue().encode("utf-8", "backslashreplace"))
+
+
+def _leading_rows(file: FileResults) -> Iterator[dict[str, object]]:
+    """Their `status` is never ``ok``, so that nobody takes them for a model's score."""
+    if screen := file.screen:
+        findings = (f"{f.kind} at {f.onset_s:g} s: {f.text}" for f in screen.findings)
+        yield {
+            "recording": file.recording,
+            "model": "screen",
+            "method": "screen",
+            "status": screen.status,
+            "reason": screen.reason or " | ".join(findings) or wording.CLEAR,
+            "seconds_used": screen.seconds_judged,
+            "warnings": " | ".join(screen.notes),
+            "trained_on": screen.trained_on,
+        }
+    if overall := file.overall:
+        yield {
+            "recording": file.recording,
+            "model": "overall",
+            "method": "combined",
+            "status": "unusual" if overall.unusual else "usual",
+            "reason": f"farthest out: {'; '.join(overall.driven_by)}",
+            "percentile": overall.percentile,
+            "trained_on": overall.trained_on,
+        }
 
 
 def _cells(recording: str, result: Result) -> dict[str, object]:

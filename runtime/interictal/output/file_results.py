@@ -4,7 +4,9 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
+from interictal.background.overall import Overall
 from interictal.background.result import Result
+from interictal.screen.findings import Screening
 
 if TYPE_CHECKING:
     from interictal.output.report.page import Chapter
@@ -12,20 +14,27 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Visit:
-    """A recording's place among one person's. `change` is each model's since its first score."""
+    """A recording's place among one person's. `change` is each model's since its first score.
+
+    `exceeds_noise` says whether that is more than the two scores' intervals allow.
+    """
 
     number: int
     day: float | None
     change: dict[str, float]
+    exceeds_noise: dict[str, bool | None]
 
 
 @dataclass(frozen=True)
 class FileResults:
-    """The results for one file. An unreadable file has refused results, so never none."""
+    """What ``score`` or ``screen`` says of one file. Only ``screen`` gives no results."""
 
     recording: str
     results: tuple[Result, ...]
+    screen: Screening | None = None
+    overall: Overall | None = None
     started: datetime | None = None
+    reader_warnings: tuple[str, ...] = ()
     visit: Visit | None = None
     chapter: "Chapter | None" = None  # of the report, if one was asked for
 
@@ -35,7 +44,8 @@ class FileResults:
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(text for result in self.results for text in result.warnings))
+        of_results = (text for result in self.results for text in result.warnings)
+        return list(dict.fromkeys([*self.reader_warnings, *of_results]))
 
     @property
     def reasons(self) -> list[str]:
@@ -46,8 +56,13 @@ class FileResults:
             "schema": 1,
             "recording": self.recording,
             "warnings": self.warnings,
-            "results": [result.to_dict() for result in self.results],
         }
+        if self.screen:
+            values["screen"] = self.screen.to_dict()
+        if self.results:
+            if self.screen:
+                values["overall"] = self.overall.to_dict() if self.overall else None
+            values["results"] = [result.to_dict() for result in self.results]
         if self.visit:
             values["visit"] = asdict(self.visit)
         return values

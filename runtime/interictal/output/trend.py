@@ -1,8 +1,10 @@
 """Follow one person's scores over several recordings."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from interictal.background.result import Result
 from interictal.output.file_results import FileResults, Visit
 
 
@@ -19,13 +21,23 @@ def in_time(files: Sequence[FileResults]) -> list[FileResults]:
         scored = [by_start[start] for start in starts]
         days = [round((start - starts[0]).total_seconds() / 86_400, 2) for start in starts]
 
-    first_scores: dict[str, float] = {}
+    firsts: dict[str, Result] = {}
     visits = []
     for number, (file, day) in enumerate(zip(scored, days, strict=True), start=1):
-        changes = {}
+        changes, exceeds_noise = {}, {}
         for result in file.results:
             if result.score is not None:
-                first_score = first_scores.setdefault(str(result.model), result.score)
-                changes[str(result.model)] = round(result.score - first_score, 6)
-        visits.append(replace(file, visit=Visit(number, day, changes)))
+                first = firsts.setdefault(str(result.model), result)
+                changes[str(result.model)] = round(result.score - (first.score or 0.0), 6)
+                exceeds_noise[str(result.model)] = _exceeds_noise(first, result)
+        visits.append(replace(file, visit=Visit(number, day, changes, exceeds_noise)))
     return visits + [file for file in files if not file.scored]
+
+
+def _exceeds_noise(first: Result, later: Result) -> bool | None:
+    """Each score's margin toward the other is added in quadrature, as errors are."""
+    lower, higher = sorted((first, later), key=lambda result: result.score or 0.0)
+    if lower.score is None or higher.score is None or not lower.interval or not higher.interval:
+        return None
+    noise = math.hypot(lower.interval[1] - lower.score, higher.score - higher.interval[0])
+    return higher.score - lower.score > noise

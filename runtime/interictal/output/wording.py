@@ -4,15 +4,19 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from interictal.background.methods import BACKGROUND_METHODS
+from interictal.background.overall import UNUSUAL_FROM, UNUSUALNESS, UNUSUALNESS_MEANING, Overall
 from interictal.background.result import Result
 from interictal.bundle.manifest import Classes
 from interictal.errors import listed
+from interictal.screen.findings import Finding, Screening
 from interictal.usable.quality.faults import describe_counts
 
 if TYPE_CHECKING:
     from interictal.seizures.detection import Detection
 
 NO_DIAGNOSIS = "A research measurement, not a diagnosis."
+CLEAR = "No finding. That does not mean that the EEG is normal."
+CANDIDATES = "Findings are candidates for a reader to check in the traces."
 
 _ORIGINS = {
     "annotated": "annotated as eyes closed",
@@ -20,12 +24,70 @@ _ORIGINS = {
     "eyes-open": "annotated as eyes open",
     "all": "eyes open or closed",
 }
+_KIND_NAMES = {
+    "seizure": "seizure",
+    "periodic": "periodic discharges",
+    "rhythmic": "rhythmic delta",
+    "sharp-transient": "sharp transients",
+    "suppression": "suppression",
+    "focal-slowing": "focal slowing",
+    "slowing": "diffuse slowing",
+    "asymmetry": "asymmetry",
+}
 
 
 def overall_first(results: Iterable[Result]) -> list[Result]:
-    """Those that are not refused, led by one that sums up the others."""
-    scored = (result for result in results if result.status == "ok")
-    return sorted(scored, key=lambda result: not BACKGROUND_METHODS[str(result.method)].overall)
+    """Those that are not refused, led by the overall one, with those that are not ranked last."""
+
+    def place(result: Result) -> tuple[bool, bool, bool]:
+        sums_up = BACKGROUND_METHODS[str(result.method)].overall
+        return result.percentile is None, result.details["variant"] != UNUSUALNESS, not sums_up
+
+    return sorted((result for result in results if result.status == "ok"), key=place)
+
+
+def screen_headline(screening: Screening) -> str:
+    if screening.status == "not judged":
+        return f"Not judged: {screening.reason}."
+    if not screening.findings:
+        return CLEAR
+    kinds = dict.fromkeys(_KIND_NAMES[finding.kind] for finding in screening.findings)
+    return f"For a reader to check: possible {listed(kinds)}."
+
+
+def finding_line(finding: Finding) -> str:
+    is_episode = finding.kind in ("seizure", "periodic", "rhythmic")
+    return f"{finding.text} ({'from' if is_episode else 'see'} {clock(max(finding.onset_s, 0))})."
+
+
+def background(screening: Screening) -> str:
+    """The posterior rhythm, and the state."""
+    state = "the state is unknown" if screening.state == "unknown" else f"seems {screening.state}"
+    if screening.state == "eyes open":
+        state = "the eyes seem open"
+    rhythm = screening.posterior_rhythm
+    if rhythm is None:
+        return f"no clear posterior rhythm; {state}"
+    voltages = f"{rhythm.left_uv:.0f} µV left, {rhythm.right_uv:.0f} µV right"
+    return f"posterior rhythm {rhythm.hz:g} Hz ({voltages}); {state}"
+
+
+def overall_standing(overall: Overall) -> str:
+    among = f"percentile {overall.percentile:.0f} of unusualness among {overall.reference_people}"
+    if not overall.unusual:
+        return f"Not unusual: {among} healthy people."
+    return (
+        f"Unusual, as 1 healthy person in 20 is: {among} healthy people. That does not say why. "
+        f"Farthest out: {'; '.join(overall.driven_by)}."
+    )
+
+
+def cohorts(results: Iterable[Result]) -> dict[str, list[str]]:
+    """Each text on whom models were trained on, with the names of those models."""
+    models: dict[str, list[str]] = {}
+    for result in results:
+        models.setdefault(result.details["trained_on"], []).append(str(result.model))
+    return models
 
 
 def number(value: float | None, form: str = "") -> str:
@@ -72,6 +134,10 @@ def time_taken_by_marks(result: Result) -> str:
 
 
 def meaning(result: Result) -> str:
+    if "untested" in result.details:
+        return f"This number is no probability here: {result.details['untested']}."
+    if result.details["variant"] == UNUSUALNESS:
+        return UNUSUALNESS_MEANING
     if "classes" in result.details:
         return Classes(**result.details["classes"]).meaning()
     return BACKGROUND_METHODS[str(result.method)].meaning
@@ -85,6 +151,14 @@ def cutoffs(result: Result) -> str:
 
 def usual(percentile: float) -> bool:
     return 5 <= percentile <= 95
+
+
+def is_usual(result: Result) -> bool:
+    """Unusualness itself is unusual only when it is high."""
+    percentile = result.percentile or 0.0
+    if result.details["variant"] == UNUSUALNESS:
+        return percentile <= UNUSUAL_FROM
+    return usual(percentile)
 
 
 def standing(percentile: float, people: int) -> str:
@@ -111,3 +185,9 @@ def alarm_rows(detection: "Detection") -> list[list[str]]:
         for i, e in enumerate(detection.events, 1)
     )
     return [["Alarm", "Onset", "Duration", "Side", "Confidence"], *rows]
+
+
+NOT_SCREENED = (
+    "not screened: these models assume an EEG in which a reader sees nothing, and with --model "
+    "that is not checked"
+)

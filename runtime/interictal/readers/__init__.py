@@ -13,6 +13,7 @@ from interictal.readers.edf.reader import read_edf
 from interictal.readers.endings import EDF_ENDINGS, TEXT_ENDINGS
 from interictal.readers.overrides import with_labels, with_unit
 from interictal.readers.scratch import ScratchFolder
+from interictal.recording.age import check_age
 from interictal.recording.recording import Recording, check_labels, check_sfreq
 from interictal.recording.units import check_unit
 
@@ -39,8 +40,11 @@ class ReadOptions:
     sfreq: float | None = None
     unit: str | None = None
     channels: tuple[str, ...] | None = None
+    age: float | None = None
 
     def __post_init__(self) -> None:
+        if self.age is not None:
+            check_age(self.age)
         if self.sfreq is not None:
             check_sfreq(self.sfreq)
         if self.unit is not None:
@@ -48,7 +52,7 @@ class ReadOptions:
 
     def read(self, path: str | os.PathLike[str]) -> Recording:
         try:
-            return self._read_packed_or_not(Path(path))
+            return self._read_packed_or_not(Path(path)).aged(self.age)
         except OSError as error:
             raise RecordingError(f"cannot be read: {one_line(error)}") from error
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from interictal.errors import InterictalError
 from interictal.readers import packed, vendors
 from interictal.readers.bids import SIDECAR_ENDINGS
+from interictal.readers.edf.header import is_our_marks_file
 from interictal.readers.endings import EDF_ENDINGS, GZIPPED_EDF_ENDINGS, TEXT_ENDINGS
 
 
@@ -31,7 +32,9 @@ def look_through(folder: Path, channels: Sequence[str] | None = None) -> FolderC
         folders[:] = [name for name in folders if not name.startswith(".")]
         passed_over += [Path(parent, name) for name in folders if Path(parent, name).is_symlink()]
         for path in (Path(parent, name) for name in names if not name.startswith(".")):
-            if is_recording(path, channels):
+            if is_our_marks_file(path):
+                passed_over.append(path)
+            elif is_recording(path, channels):
                 recordings.append(path)
             elif not vendors.main_file(path) and not path.name.endswith(SIDECAR_ENDINGS):
                 passed_over.append(path)

@@ -152,3 +152,13 @@ class Wiring:
         if node in EARS or not electrode_name(node):
             return True
         return self._uses[node] >= 3 and 2 * self._uses[node] > self._uses.total()
+
+
+def kind_of(wiring: Wiring) -> str:
+    """What a recording was made with, as far as its electrodes show.
+
+    Healthy people's values differ so much between the two kinds that neither ranks the other.
+    """
+    scalp = set(wiring.electrodes) - set(EARS)
+    is_headset = scalp <= set(EPOC) and len(scalp - set(CORE)) >= 2
+    return "an Emotiv EPOC headset" if is_headset else "a cap"

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from interictal.errors import RecordingError, UsageError, one_line
+from interictal.recording.age import age_on
 from interictal.recording.arrays import Floats
 from interictal.recording.electrodes import parse_label
 from interictal.recording.marks.annotations import Annotation, annotate, decode_texts
@@ -48,6 +49,7 @@ class RawContents:
     warnings: list[str]
     started: datetime.datetime | None
     redact: Callable[[str], str]
+    age_years: int | None
 
 
 def describe_raw(raw: Any) -> RawContents:
@@ -74,6 +76,7 @@ def describe_raw(raw: Any) -> RawContents:
         annotations=marks,
         started=started.replace(tzinfo=None) if started else None,
         redact=redact,
+        age_years=age_on(started, _birthday(raw)),
     )
 
 
@@ -100,5 +103,9 @@ def _redactor(raw: Any) -> Callable[[str], str]:
     person = raw.info.get("subject_info") or {}
     keys = ("first_name", "middle_name", "last_name", "his_id")
     names = [str(person.get(key) or "") for key in keys]
-    birthday = person.get("birthday")
-    return redactor(names, birthday if isinstance(birthday, datetime.date) else None)
+    return redactor(names, _birthday(raw))
+
+
+def _birthday(raw: Any) -> datetime.date | None:
+    birthday = (raw.info.get("subject_info") or {}).get("birthday")
+    return birthday if isinstance(birthday, datetime.date) else None

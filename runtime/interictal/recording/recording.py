@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
@@ -15,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from interictal import limits
 from interictal.errors import RecordingError, UsageError, listed
 from interictal.limits import check_limit
+from interictal.recording.age import check_age
 from interictal.recording.arrays import Floats
 from interictal.recording.electrodes import Wiring
 from interictal.recording.from_mne import describe_raw
@@ -39,7 +41,9 @@ class Recording:
         warnings: Iterable[str] = (),
         started: datetime | None = None,
         redact: Callable[[str], str] = str,
+        age_years: int | None = None,
     ) -> None:
+        self.age_years = age_years
         self.redact = redact  # removes the patient's identity from a text
         self.started = started  # orders a trend, and is written to SzCORE's table
         self.source = source
@@ -99,6 +103,7 @@ class Recording:
             warnings=contents.warnings,
             started=contents.started,
             redact=contents.redact,
+            age_years=contents.age_years,
         )
 
     @property
@@ -148,7 +153,16 @@ class Recording:
             warnings=(*self.reader_warnings, *warnings),
             started=self.started,
             redact=self.redact,
+            age_years=self.age_years,
         )
+
+    def aged(self, years: float | None) -> "Recording":
+        """The same recording, of a person of this age. None keeps what the file says."""
+        if years is None:
+            return self
+        recording = copy(self)
+        recording.age_years = check_age(years)
+        return recording
 
     def __repr__(self) -> str:
         return f"<Recording: {len(self.channels)} channels, {self.duration_s:g} s>"

@@ -5,7 +5,9 @@ from typing import Any, Literal
 
 from interictal.background.result import Result
 
-EventKind = Literal["score", "quality", "gap", "alarm_start", "alarm_end", "alarm_withdrawn"]
+EventKind = Literal[
+    "score", "quality", "gap", "alarm_start", "alarm_end", "alarm_withdrawn", "finding"
+]
 
 
 @dataclass(frozen=True)

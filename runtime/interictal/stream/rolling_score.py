@@ -22,7 +22,8 @@ from interictal.usable.windows import Windows
 class RollingScore:
     """Follows one run, and scores its latest `length` windows."""
 
-    def __init__(self, bundle: Bundle, sfreq: float, length: int) -> None:
+    def __init__(self, bundle: Bundle, sfreq: float, length: int, kind: str) -> None:
+        self._kind = kind
         self._bundle = bundle
         self._scorer = Scorer(bundle)
         self._details = {"filter_hz": bundle.preprocessing.band_hz(sfreq)}
@@ -61,7 +62,7 @@ class RollingScore:
         try:
             choice = choose_clean(self._latest, self._bundle.preprocessing, "all")
             measurement = measure_windows(choice, self._features.compute)
-            return self._scorer.result(replace(measurement, details=self._details))
+            return self._scorer.result(replace(measurement, details=self._details), self._kind)
         except RefusalError as error:
             return self._scorer.refusal(str(error))
 

@@ -11,11 +11,15 @@ from interictal.bundle.contents import Bundle
 from interictal.errors import RefusalError, UsageError
 from interictal.recording import Run
 from interictal.recording.arrays import Floats
-from interictal.recording.electrodes import Wiring
+from interictal.recording.electrodes import Wiring, kind_of
 from interictal.recording.recording import as_samples, describe_channels
 from interictal.recording.units import microvolts_per
+from interictal.screen import SCREENS
+from interictal.screen.layout import find_layout
+from interictal.screen.screener import step_cutter
 from interictal.stream.events import Event
 from interictal.stream.live_detector import LiveDetector
+from interictal.stream.live_screen import LiveScreen
 from interictal.stream.rolling_score import RollingScore
 from interictal.usable.windows import WindowRange
 
@@ -36,9 +40,14 @@ class Stream:
             if preprocessing.cleaning.needs_whole_file:
                 raise RefusalError("was trained with ICA or sleep staging, which need a whole file")
             wiring = Wiring([channel.label for channel in described])
-            montage = preprocessing.montage(wiring, described)
+            self._layout = find_layout(wiring) if bundle.manifest.method in SCREENS else None
+            if self._layout:
+                self._cutter = step_cutter(preprocessing, self._layout, described)
+            else:
+                montage = preprocessing.montage(wiring, described)
+                self._cutter = preprocessing.cutter(montage, described)
+        self._kind = kind_of(wiring)
         self._bundle = bundle
-        self._cutter = preprocessing.cutter(montage, described)
         self._sfreq = described[0].sfreq
         self._channels = len(described)
         self._uv_per_unit = microvolts_per(unit) or 1.0
@@ -82,9 +91,11 @@ class Stream:
         self._first_held = 0
         self._received = 0
         self._next_output = 0
-        self._model: RollingScore | LiveDetector
-        if self._bundle.manifest.method in BACKGROUND_METHODS:
-            self._model = RollingScore(self._bundle, self._sfreq, self._rolling_windows)
+        self._model: RollingScore | LiveDetector | LiveScreen
+        if self._layout:
+            self._model = LiveScreen(self._bundle, self._layout)
+        elif self._bundle.manifest.method in BACKGROUND_METHODS:
+            self._model = RollingScore(self._bundle, self._sfreq, self._rolling_windows, self._kind)
         else:
             self._model = LiveDetector(self._bundle)
 

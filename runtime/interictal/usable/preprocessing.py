@@ -31,6 +31,10 @@ class Preprocessing:
     def montage(self, wiring: Wiring, channels: Sequence[Channel]) -> Montage:
         """The model's montage over these channels, if their rate suits it."""
         montage = derive_montage(wiring, self.signal)
+        self.check_rates(montage, channels)
+        return montage
+
+    def check_rates(self, montage: Montage, channels: Sequence[Channel]) -> None:
         lowest_sfreq = max(limits.MIN_SCORED_SFREQ, self.highest_hz / RESAMPLER_PASSBAND)
         for source in montage.sources:
             channel = channels[source]
@@ -39,7 +43,6 @@ class Preprocessing:
                     f"needs a sampling rate of {lowest_sfreq:.0f} to {limits.MAX_SCORED_SFREQ:,} "
                     f"Hz, but {channel.label} has {channel.sfreq:g} Hz"
                 )
-        return montage
 
     def cutter(self, montage: Montage, channels: Sequence[Channel]) -> WindowCutter:
         return WindowCutter(self.signal, self.quality, self.coefficients, montage, channels)

@@ -11,8 +11,8 @@ import pytest
 
 from edf_files import edf_bytes
 from edf_files import signal as edf_signal
-from interictal.cli.batch import FileScorer
-from interictal.cli.model_set import ModelSet
+from interictal.assessment.files import FileScorer
+from interictal.assessment.model_set import ModelSet
 from interictal.readers import ReadOptions
 from interictal.recording.electrodes import BANANA
 

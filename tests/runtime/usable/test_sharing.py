@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 import interictal
+from interictal.assessment.files import FileScorer
+from interictal.assessment.model_set import ModelSet
 from interictal.background.scoring import Scorer
-from interictal.cli.batch import FileScorer
-from interictal.cli.model_set import ModelSet
 from interictal.readers import ReadOptions
 from interictal.readers.edf import reader
 from interictal.usable import sharing

@@ -4,7 +4,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from interictal.errors import InterictalError, listed
@@ -36,6 +36,22 @@ def plain(value: str) -> str:
 
 
 def read_cohort(path: Path, config: CohortConfig, needs_group: bool = True) -> list[CohortEntry]:
+    """With the cohorts that the config joins to it. One name is one person in all of them."""
+    entries = []
+    for cohort in (path, *map(Path, config.also)):
+        entries += _read_one(cohort, config, needs_group)
+    if config.groups:
+        wanted = set(map(plain, config.groups))
+        entries = [entry for entry in entries if entry.group in wanted or not entry.group]
+        if not entries:
+            raise InterictalError(
+                f"{path}: nobody is in the group {listed(config.groups, last='or')}"
+            )
+    all_columns = {name: "" for entry in entries for name in entry.columns}
+    return [replace(entry, columns=all_columns | entry.columns) for entry in entries]
+
+
+def _read_one(path: Path, config: CohortConfig, needs_group: bool) -> list[CohortEntry]:
     group_column = column_name(config.group_column)
     healthy = set(map(plain, config.healthy))
     if not os.path.exists(path):  # noqa: PTH110  (False, not an error, for any bad path)
@@ -116,6 +132,16 @@ def _read_options(cells: dict[str, str], where: str) -> ReadOptions:
     try:
         sfreq = float(cells["sfreq"].replace(",", ".")) if cells.get("sfreq") else None
         labels = tuple(cells.get("channel_labels", "").replace(",", " ").split()) or None
-        return ReadOptions(sfreq, cells.get("voltage_unit") or None, labels)
+        return ReadOptions(sfreq, cells.get("voltage_unit") or None, labels, _age(cells))
     except ValueError as error:
         raise InterictalError(f"{where}: sfreq or voltage_unit is wrong: {error}") from error
+
+
+def _age(cells: dict[str, str]) -> float | None:
+    """A cell that is no number of years, such as a range, leaves the age to the file's header."""
+    years = re.fullmatch(r"(\d{1,3}([.,]\d+)?) ?(\+|y\w*)?", cells.get("age", "").casefold())
+    return (
+        float(years[1].replace(",", "."))
+        if years and float(years[1].replace(",", ".")) <= 120
+        else None
+    )

@@ -67,7 +67,7 @@ def calibrate(
     bundle = load_bundle(folder, ALL_METHODS)
     manifest = bundle.manifest
     if manifest.method not in TRAINERS:
-        raise UsageError(f"{manifest.name} detects seizures, and has no healthy reference")
+        raise UsageError(f"{manifest.name} gives no percentile, so it has no healthy reference")
     if out.resolve() == folder.resolve():
         raise UsageError(f"that would replace {manifest.name} itself; choose another --out")
     config = read_config(manifest.method, config_file)
@@ -116,7 +116,7 @@ def _provenance(
 def _withholding_notes(scorer: Scorer, data: TrainingSet) -> list[str]:
     if scorer.classes is None:
         return []
-    withheld = sum(scorer.result(person[0]).score is None for person in data.healthy.values())
+    withheld = sum(scorer.result(person[0], "").score is None for person in data.healthy.values())
     if withheld == 0:
         return []
     return [

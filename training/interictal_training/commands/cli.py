@@ -25,6 +25,10 @@ ConfigFile = Annotated[
 PopulationCohort = Annotated[
     str | None, typer.Option(metavar="COHORT", help="Unlabelled recordings to decompose.")
 ]
+Also = Annotated[
+    list[str] | None, typer.Option(metavar="COHORT", help="Repeatable. A further cohort to join.")
+]
+
 Jobs = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Processes. Default: all cores.")
 ]
@@ -44,19 +48,29 @@ def _workers(jobs: int | None, cache: bool, scheduler: str | None) -> "Workers":
 
 def _workflows(method: str, command: str) -> Any:
     """The module that has `train`, `figures` and `describe` for this kind of method."""
+    from interictal.screen import SCREENS
     from interictal.seizures import DETECTORS
 
-    kind = "detector" if method in DETECTORS else "background"
+    kind = "background"
+    if method in DETECTORS:
+        kind = "detector"
+    elif method in SCREENS:
+        kind = "screen"
     return require(f"interictal_training.commands.{kind}", "train", command)
 
 
-def _config(method: str, path: Path | None, population: str | None) -> "Config":
+def _config(
+    method: str, path: Path | None, population: str | None, also: list[str] | None
+) -> "Config":
     from interictal_training.config import read_config
 
     config = read_config(method, path)
-    return replace(
-        config, cohort=replace(config.cohort, population=population or config.cohort.population)
+    cohort = replace(
+        config.cohort,
+        population=population or config.cohort.population,
+        also=(*config.cohort.also, *(also or ())),
     )
+    return replace(config, cohort=cohort)
 
 
 def _column(help_text: str) -> Any:
@@ -69,13 +83,14 @@ def train(
     cohort: Cohort,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The bundle's folder.")],
     config: ConfigFile = None,
+    also: Also = None,
     population: PopulationCohort = None,
     jobs: Jobs = None,
     cache: Cache = True,
     scheduler: Scheduler = None,
 ) -> None:
     """Fit a method on a cohort and export a bundle. Needs interictal[train]."""
-    workflows, settings = _workflows(method, "train"), _config(method, config, population)
+    workflows, settings = _workflows(method, "train"), _config(method, config, population, also)
     manifest, measured = workflows.train(settings, cohort, out, _workers(jobs, cache, scheduler))
     _report(measured)
     show([f"Wrote {out}", *manifest.provenance.findings])
@@ -95,13 +110,14 @@ def evaluate(
         str | None, typer.Option(metavar="VALUE", help="The class that precision and recall mean.")
     ] = None,
     as_json: Json = False,
+    also: Also = None,
     population: PopulationCohort = None,
     jobs: Jobs = None,
     cache: Cache = True,
     scheduler: Scheduler = None,
 ) -> None:
     """Cross-validate a method on a cohort, subject-wise. Needs interictal[train]."""
-    workflows, settings = _workflows(method, "evaluate"), _config(method, config, population)
+    workflows, settings = _workflows(method, "evaluate"), _config(method, config, population, also)
     if target or positive:
         chosen = target or settings.evaluation.target
         settings = replace(
@@ -133,6 +149,7 @@ def study(
     test_windows: Annotated[
         bool, typer.Option("--test-windows", help="Count windows, which overstates significance.")
     ] = False,
+    also: Also = None,
     population: PopulationCohort = None,
     jobs: Jobs = None,
     cache: Cache = True,
@@ -143,7 +160,7 @@ def study(
     from interictal_training.commands.study import run_study
     from interictal_training.study.page import PAGE
 
-    settings = _config(method, config, population)
+    settings = _config(method, config, population, also)
     asked = replace(
         settings.study,
         by=tuple(by or settings.study.by),

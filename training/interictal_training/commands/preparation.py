@@ -107,5 +107,6 @@ def population_entries(config: Config) -> list[CohortEntry]:
         return []
     if not TRAINERS[config.method].uses_population:
         raise UsageError(f"{config.method} has no use for a separate population")
-    entries = read_cohort(Path(config.cohort.population), config.cohort, needs_group=False)
+    alone = replace(config.cohort, also=(), groups=())
+    entries = read_cohort(Path(config.cohort.population), alone, needs_group=False)
     return [replace(entry, population=True) for entry in entries]

@@ -40,7 +40,7 @@ def path_of(folder: Path, recording: Recording, recipe: bytes) -> Path:
     """The key is what was read, so it covers companion files and sidecars, whatever the format."""
     marks = [(mark.onset_s, mark.duration_s, mark.meaning) for mark in recording.annotations]
     digest = hashlib.sha256(_code() + recipe)
-    digest.update(repr((recording.channels, recording.runs, marks)).encode())
+    digest.update(repr((recording.channels, recording.runs, marks, recording.age_years)).encode())
     eeg = [index for index, link in enumerate(recording.wiring.links) if link]
     for rate in sorted({recording.channels[index].sfreq for index in eeg}):
         channels = [index for index in eeg if recording.channels[index].sfreq == rate]
@@ -72,6 +72,8 @@ def store(path: Path, measured: MeasuredRecording) -> None:
     """A cache that cannot be written costs time, and is no reason to stop."""
     values: dict[str, Any] = {
         "duration_s": measured.duration_s,
+        "kind": measured.kind,
+        "age_years": measured.age_years,
         "blinks_per_min": measured.blinks_per_min,
     }
     arrays: dict[str, Any] = {"sketch": measured.sketch}

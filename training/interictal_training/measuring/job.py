@@ -8,19 +8,26 @@ from typing import Literal
 import numpy as np
 
 from interictal.background.measurement import Measurement
+from interictal.bundle.graphs import Graph
 from interictal.errors import OUT_OF_MEMORY, InterictalError, MissingExtraError, RefusalError
 from interictal.readers.bids import with_events
 from interictal.recording import Recording
+from interictal.recording.electrodes import kind_of
+from interictal.recording.spans import ALL_TIME, without
+from interictal.screen.method import MEASURES
+from interictal.screen.screener import gather
 from interictal.seizures.features import StepPairer, steps_by_run
 from interictal.usable.eyes.blinks import blink_rate
+from interictal.usable.survey import survey
 from interictal_training.cohort.table import CohortEntry
 from interictal_training.measuring import cache
 from interictal_training.measuring.measured import MeasuredRecording
 from interictal_training.measuring.recipe import FeatureRecipe
 from interictal_training.measuring.sketch import sketch
 
-# Further measurements, for export or for a study; or every window, for a detector.
-Extra = Literal["detected", "study", "every window"] | None
+# Further measurements, for export or for a study; every window, for a detector; or
+# the screen's candidates.
+Extra = Literal["detected", "study", "every window", "screen"] | None
 _OTHER_EYES = {"eyes closed": "eyes open", "eyes open": "eyes closed"}
 
 
@@ -56,7 +63,11 @@ class MeasuringJob:
             return self._measure(recording, entry, extra)
 
         settings = repr((self.recipe.settings, self.recipe.preprocessing.coefficients, extra))
-        path = cache.path_of(self.cache, recording, settings.encode() + self.recipe.graph_content)
+        path = cache.path_of(
+            self.cache,
+            recording,
+            settings.encode() + self.recipe.graph_content + self.recipe.head_content,
+        )
         measured = cache.load(path, entry)
         if measured is None:
             measured = self._measure(recording, entry, extra)
@@ -66,12 +77,16 @@ class MeasuringJob:
     def _measure(self, recording: Recording, entry: CohortEntry, extra: Extra) -> MeasuredRecording:
         if extra == "every window":
             measurement = self._every_window(recording)
+        elif extra == "screen":
+            measurement = self._screened(recording)
         else:
             measurement = self.recipe.measure(recording)
         measured = MeasuredRecording(
             entry=entry,
             measurement=measurement,
             duration_s=recording.duration_s,
+            kind=kind_of(recording.wiring),
+            age_years=recording.age_years,
             sketch=sketch(self.recipe.settings, recording),
         )
         if extra == "detected":
@@ -132,4 +147,34 @@ class MeasuringJob:
             origin="all",
             faults=faulty.astype(np.uint16),
             details={"seizures": seizures},
+        )
+
+    def _screened(self, recording: Recording) -> Measurement:
+        """Its features are the highest value of each measure, and NaN where there was none."""
+        recipe = self.recipe
+        surveyed = survey(recording, without(ALL_TIME, recording.marked.excluded))
+        screener = gather(
+            recording, recipe.settings, recipe.preprocessing, recipe.graph, surveyed.isolated
+        )
+        evidence = screener.evidence(
+            Graph(recipe.head_content, "the head"), {}, recording.age_years
+        )
+        if not evidence.seconds_judged:
+            raise RefusalError("found no ten seconds that look like EEG")
+        highest = np.full((1, len(MEASURES)), np.nan, dtype=np.float32)
+        for candidate in evidence.candidates:
+            column = MEASURES.index(candidate.measure)
+            highest[0, column] = np.fmax(highest[0, column], candidate.value)
+        candidates = [(c.measure, c.finding.kind, c.value) for c in evidence.candidates]
+        return Measurement(
+            features=highest,
+            onsets_s=np.zeros(1),
+            working=np.ones(1, dtype=bool),
+            origin="all",
+            faults=np.zeros((1, 1), dtype=np.uint16),
+            details={
+                "candidates": candidates,
+                "seconds": evidence.seconds_judged,
+                "interference_hz": surveyed.spoiling_hz,
+            },
         )

@@ -19,6 +19,8 @@ class MeasuredRecording:
     entry: CohortEntry
     measurement: Measurement
     duration_s: float = math.nan
+    kind: str = ""
+    age_years: int | None = None
     blinks_per_min: float = math.nan
     detected: Measurement | None = None
     opened: Measurement | None = None

@@ -21,6 +21,7 @@ class FeatureRecipe:
     settings: Settings
     preprocessing: Preprocessing
     graph_content: bytes
+    head_content: bytes = b""  # only for the screen, whose head has nothing to fit
 
     @property
     def graph(self) -> FeatureGraph:

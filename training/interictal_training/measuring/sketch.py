@@ -10,7 +10,7 @@ import numpy as np
 
 from interictal.bundle.settings import Settings
 from interictal.frontend.coefficients import design
-from interictal.frontend.montage import derive_montage
+from interictal.frontend.montage import can_derive, derive_montage
 from interictal.frontend.settings import SignalSettings
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats
@@ -26,6 +26,8 @@ def sketch(settings: Settings, recording: Recording) -> Floats:
     """Unit vectors ``(peaks, samples)`` from the first windows of the first and last channel."""
     ends = dict.fromkeys(settings.signal.channels[:1] + settings.signal.channels[-1:])
     signal = SignalSettings(tuple(ends), settings.signal.averaged, band_hz=_BAND_HZ)
+    if not can_derive(recording.wiring, signal):  # the screen takes any montage
+        return np.empty((0, len(_OFFSETS)))
     montage = derive_montage(recording.wiring, signal)
     cutter = WindowCutter(
         signal, settings.quality, design(signal.sfreq, _BAND_HZ), montage, recording.channels

@@ -1,7 +1,11 @@
 """What the runtime asks of a method. The arithmetic itself is in the bundle's graphs."""
 
+from collections.abc import Sequence
 from typing import Any, Protocol
 
+import numpy as np
+
+from interictal.background.classifier import PROBABILITY
 from interictal.background.standing import REFERENCE
 from interictal.bundle.graphs import Arrays
 from interictal.bundle.method import Method
@@ -21,6 +25,10 @@ class BackgroundMethod(Method, Protocol):
 
     def variants(self, settings: Settings, classified: bool) -> tuple[list[str], str]:
         """The names of the head graph's `scores`, and the one that is the result's score."""
+
+    def are_shares(self, variants: Sequence[str]) -> Flags:
+        """Which of its scores lie between 0 and 1."""
+        return np.array([name.startswith((PROBABILITY, *self.shares)) for name in variants])
 
     def feature_names(self, settings: Settings) -> list[str]:
         """The names of what its classifier sees; none if it never has one."""

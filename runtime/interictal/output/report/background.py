@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+from interictal.background.overall import UNUSUALNESS
 from interictal.background.result import Result
 from interictal.background.scoring import ScoreTrace
 from interictal.output import wording
+from interictal.output.file_results import FileResults
 from interictal.output.report import measures, traces
 from interictal.output.report.drawing import Picture
 from interictal.output.report.page import (
@@ -18,56 +20,66 @@ from interictal.output.report.page import (
 from interictal.output.report.timeline import Row, spans, timeline
 from interictal.recording import Recording
 
-_FINDINGS = {
+_CATEGORIES = {
     "likely": "This EEG resembles the {positive} group of the model's training more than its "
     "{negative} group.",
     "unlikely": "This EEG resembles the {negative} group of the model's training more than its "
     "{positive} group. That rules nothing out.",
     "indeterminate": "This EEG does not clearly resemble either the {positive} group or the "
     "{negative} group of the model's training.",
-    None: "No probability is given: this recording is unlike those that the classifier was "
-    "trained on.",
 }
+_WITHHELD = (
+    "No probability is given: this recording is unlike those that the classifier was trained on."
+)
 
 
 def background_chapter(
-    path: str,
+    file: FileResults,
     recording: Recording,
     score_traces: Sequence[ScoreTrace],
     for_spectra: ScoreTrace | None = None,
 ) -> Chapter:
     """At least one model has a result. `for_spectra` serves if none of them has spectra."""
-    scored = [trace for trace in score_traces if trace.result.status == "ok"]
-    scored.sort(key=lambda trace: not trace.scorer.method.overall)
-    results = [trace.result for trace in scored]
-    classifiers = [trace for trace in scored if trace.scorer.classes]
+    by_result = {id(trace.result): trace for trace in score_traces}
+    results = wording.overall_first(trace.result for trace in score_traces)
+    scored = [by_result[id(result)] for result in results]
+    ranked = [trace for trace in scored if trace.is_ranked]
+    classifiers = [
+        trace
+        for trace in scored
+        if trace.scorer.classes and not {"untested", "no_category"} & set(trace.result.details)
+    ]
     lead = (classifiers or scored)[0]
-
-    finding, facts = _first_screen(lead, results, recording)
-    warnings = dict.fromkeys(text for result in results for text in result.warnings)
-    refusals = [str(trace.result.reason) for trace in score_traces if trace.result.status != "ok"]
+    finding, facts = _first_screen(lead, bool(classifiers), results, recording)
+    answered = {result.method for result in results}
+    refusals = [str(t.result.reason) for t in score_traces if t.result.method not in answered]
     headings = ["Model", "Measure", "Score", "95% interval", "Healthy percentile", "EEG used"]
     helpers = [for_spectra] if for_spectra else []
+    has_findings = bool(file.screen and file.screen.findings)
     sections = [
         _time_section(recording, results),
-        _samples_section(recording, lead.result),
-        _spectra_section([*reversed(scored), *helpers]),
-        Section("Scalp maps", [_maps(trace) for trace in scored]),
-        Section("Each score among healthy people", [measures.among_reference(scored)]),
+        _samples_section(
+            recording, lead.result, with_rejected=file.screen is not None and not has_findings
+        ),
+        _spectra_section([*reversed(ranked), *helpers]),
+        Section("Scalp maps", [_maps(trace) for trace in ranked]),
+        Section(
+            "Each score among healthy people", [measures.among_reference(ranked)] if ranked else []
+        ),
         Section(
             "What drove the probability",
             [measures.contributions(trace.result) for trace in classifiers],
         ),
         models_section(
-            [trace.manifest for trace in (*helpers, *scored)],
+            [trace.manifest for trace in (*scored, *helpers)],
             {str(result.model): wording.meaning(result) for result in results},
         ),
     ]
     return Chapter(
-        title=title(path, recording),
+        title=title(file.recording, recording),
         finding=finding,
         facts=facts,
-        warnings=[*warnings, *refusals],
+        warnings=[*file.warnings, *refusals],
         summary=Table(headings, [_row(result) for result in results]),
         sections=sections,
     )
@@ -84,14 +96,20 @@ def _time_section(recording: Recording, results: Sequence[Result]) -> Section:
     return Section("Which EEG was used", [bars, *annotations(recording)])
 
 
-def _samples_section(recording: Recording, result: Result) -> Section:
+def _samples_section(recording: Recording, result: Result, with_rejected: bool) -> Section:
+    """Discharges fail the tests for artefact, so rejected time shows only after a clear screen."""
     used, rejected = _used_and_rejected(result)
-    pages = []
-    for time, caption in ((used, "A window that was used"), (rejected, "One that was rejected")):
-        if time:
-            middle_onset_s, _ = time[len(time) // 2]
-            pages.append(traces.page(recording, middle_onset_s, caption))
-    return Section("Sample traces", pages)
+    samples = [(used, "A window that was used")]
+    if with_rejected:
+        samples.append((rejected, "One that was rejected"))
+    return Section(
+        "Sample traces",
+        [
+            traces.page(recording, time[len(time) // 2][0], caption)
+            for time, caption in samples
+            if time
+        ],
+    )
 
 
 def _spectra_section(candidates: Sequence[ScoreTrace]) -> Section:
@@ -102,35 +120,40 @@ def _spectra_section(candidates: Sequence[ScoreTrace]) -> Section:
 
 
 def _first_screen(
-    lead: ScoreTrace, results: Sequence[Result], recording: Recording
+    lead: ScoreTrace, classifies: bool, results: Sequence[Result], recording: Recording
 ) -> tuple[str, list[tuple[str, str]]]:
     """The finding, and the facts below it."""
     result = lead.result
-    if lead.scorer.classes:
-        finding = _FINDINGS[result.category].format(**result.details["classes"])
+    if classifies:
+        finding = _WITHHELD
+        if result.category:
+            finding = _CATEGORIES[result.category].format(**result.details["classes"])
         facts = _probability(lead)
         if other_scores := _standing([other for other in results if other is not result]):
             facts.append(("Other scores", other_scores))
     else:
-        finding = _standing(results)
-        how_sure = (
-            "These models only rank a recording among healthy people, of whom one in ten lies "
-            "outside the usual range on any one measure. The table has each score's interval."
-        )
-        facts = [("How sure", how_sure)]
+        finding, facts = _standing(results) or "No score is ranked among healthy people.", []
+    if count := len(_single_scores(results)):
+        facts.append(("By chance", _by_chance(count)))
     eeg_used = f"Of {recording.duration_s:g} s, {result.model} used {wording.eeg_used(result)}."
     facts.append(("EEG used", eeg_used))
     if by_marks := wording.time_taken_by_marks(result):
-        facts.append(("Left out by marks", by_marks))
-    facts.append(("Trained on", f"{result.model}: {result.details['trained_on']}"))
-
-    models_by_cohort: dict[str, list[str]] = {}
-    for other in results:
-        if other.details["trained_on"] != result.details["trained_on"]:
-            models_by_cohort.setdefault(other.details["trained_on"], []).append(str(other.model))
-    for cohort, models in models_by_cohort.items():
-        facts.append(("", f"{', '.join(models)}: {cohort}"))
+        facts.append(("Left out", by_marks))
+    for number, (cohort, models) in enumerate(wording.cohorts(results).items()):
+        facts.append(("" if number else "Trained on", f"{', '.join(models)}: {cohort}"))
     return finding, facts
+
+
+def _single_scores(results: Sequence[Result]) -> list[Result]:
+    """Those that are ranked, apart from the overall standing."""
+    return [r for r in results if r.percentile is not None and r.details["variant"] != UNUSUALNESS]
+
+
+def _by_chance(scores: int) -> str:
+    one = "One healthy person in ten lies outside the usual range on any one score"
+    if scores == 1:
+        return f"{one}."
+    return f"{one}, and up to {1 - 0.9**scores:.0%} of healthy people on some of these {scores}."
 
 
 def _probability(lead: ScoreTrace) -> list[tuple[str, str]]:
@@ -165,15 +188,13 @@ def _probability(lead: ScoreTrace) -> list[tuple[str, str]]:
 def _standing(results: Sequence[Result]) -> str:
     """One sentence on which scores are unusual; nothing if none is ranked."""
     ranked, unusual = 0, []
-    for result in results:
-        if result.percentile is None:
-            continue
+    for result in _single_scores(results):
         ranked += 1
         name = result.score_name
         if "classes" in result.details:
             name = f"the probability of {result.model}"
-        if not wording.usual(result.percentile):
-            unusual.append(f"{name} is {'low' if result.percentile < 50 else 'high'}")
+        if not wording.is_usual(result):
+            unusual.append(f"{name} is {'low' if (result.percentile or 0) < 50 else 'high'}")
     if ranked == 0:
         return ""
     if ranked == 1:
@@ -190,7 +211,7 @@ def _standing(results: Sequence[Result]) -> str:
 def _row(result: Result) -> list[str]:
     score = "withheld" if result.score is None else wording.number(result.score)
     rank = wording.number(result.percentile, ".0f")
-    unusual = result.percentile is not None and not wording.usual(result.percentile)
+    unusual = result.percentile is not None and not wording.is_usual(result)
     return [
         str(result.model),
         str(result.score_name),

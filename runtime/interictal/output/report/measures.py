@@ -101,7 +101,9 @@ def among_reference(traces: Sequence[ScoreTrace]) -> Picture:
         ]
         if len(traces) > 1 and trace.result.score is not None:
             variants = [details["variant"]]
-        reference = reference_scores(trace.scorer.bundle.tables, details["segments"])
+        reference = reference_scores(
+            trace.scorer.bundle.tables, details["segments"], details.get("age_years")
+        )
         for name in variants[:_MOST_MEASURES]:
             people = reference[:, list(details["variants"]).index(name)]
             label = trace.result.score_name if name == details["variant"] else name

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from interictal import __version__, atomic
-from interictal.bundle.manifest import FEATURES, HEAD, Manifest
+from interictal.bundle.manifest import Manifest
 from interictal.extras import require
 from interictal.output.report.drawing import Picture
 from interictal.output.wording import NO_DIAGNOSIS, clock
@@ -42,15 +42,20 @@ class Chapter:
     warnings: Sequence[str] = ()
     summary: Table | None = None
     sections: Sequence[Section] = field(default_factory=list)
+    findings: Sequence[str] = ()
 
 
 def write(path: Path, chapters: Sequence[Chapter]) -> None:
+    atomic.write_file(path, render(chapters))
+
+
+def render(chapters: Sequence[Chapter]) -> bytes:
     environment = _jinja2.Environment(autoescape=True, undefined=_jinja2.StrictUndefined)
     template = environment.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
     page = template.render(chapters=chapters, caution=NO_DIAGNOSIS, version=__version__)
     # Control characters, and those that reorder text, could make a label read as something else.
     page = re.sub("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "\ufffd", page)
-    atomic.write_file(path, page.encode("utf-8", "replace"))
+    return page.encode("utf-8", "replace")
 
 
 def title(path: str, recording: Recording | None) -> str:
@@ -78,26 +83,28 @@ def annotations(recording: Recording) -> list[str | Table]:
 
 
 def models_section(manifests: Iterable[Manifest], meanings: dict[str, str]) -> Section:
-    parts: list[str | Table] = []
-    first_said: dict[str, str] = {}
-
-    def once(text: str, model: str) -> str:
-        first = first_said.setdefault(text, model)
-        return text if first == model or not text else f"as for {first}"
-
+    """What each model means, and then each cohort, caution and credit once."""
+    rows = []
+    texts: dict[tuple[str, str], list[str]] = {}
     for manifest in manifests:
         origin = manifest.provenance
-        rows = [
-            ["Meaning", meanings.get(manifest.name, "")],
-            ["Trained on", origin.trained_on],
-            ["Caution", once(origin.caution, manifest.name)],
-            ["Credit", once(origin.credit, manifest.name)],
-            [
-                "Version",
-                f"Interictal {origin.interictal_version}, format {manifest.format_version}",
-            ],
-            ["SHA-256", f"manifest {manifest.sha256}"],
-            *([" ", f"{name} {manifest.files[name]}"] for name in (FEATURES, HEAD)),
-        ]
-        parts.append(Table([manifest.name], [row for row in rows if row[1]], small=True))
-    return Section("Models", parts)
+        made = f"{origin.interictal_version}, format {manifest.format_version}"
+        rows.append([manifest.name, meanings.get(manifest.name, ""), f"{made}; {manifest.sha256}"])
+        headed = {
+            "Trained on": origin.trained_on,
+            "Caution": origin.caution,
+            "Credit": origin.credit,
+        }
+        for heading, text in headed.items():
+            if text:
+                texts.setdefault((heading, text), []).append(manifest.name)
+    sources = [
+        [heading, f"{text} ({', '.join(names)})"] for (heading, text), names in texts.items()
+    ]
+    return Section(
+        "Appendix: models and credits",
+        [
+            Table(["Model", "Meaning", "Release; SHA-256 of its manifest"], rows, small=True),
+            Table(["Data"], sorted(sources, key=lambda row: row[0], reverse=True), small=True),
+        ],
+    )

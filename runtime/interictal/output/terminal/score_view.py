@@ -1,42 +1,145 @@
-"""Scores, for people."""
+"""What ``score`` prints: one screen for a file, a few lines each for many, or everything."""
 
 from collections.abc import Sequence
+from typing import Literal
 
-from interictal.background.methods import BACKGROUND_METHODS
 from interictal.background.result import Result
+from interictal.errors import listed
 from interictal.output import wording
 from interictal.output.file_results import FileResults
+from interictal.output.terminal import result_view, screen_view
 from interictal.output.terminal.console import columns, complain, paragraphs, show, show_json
 from interictal.output.wording import number
 
+Form = Literal["json", "brief", "summary", "verbose"]
 
-def report(file: FileResults, as_json: bool, brief: bool) -> None:
-    """Print one file's results. `brief` gives a line a result, for runs over many files."""
+
+def choose_form(as_json: bool, verbose: bool, brief: bool) -> Form:
     if as_json:
+        return "json"
+    if verbose:
+        return "verbose"
+    return "brief" if brief else "summary"
+
+
+def report(file: FileResults, form: Form) -> None:
+    """Print one file's results, and then its refusals and warnings."""
+    is_screened = file.screen is not None and file.screen.status != "not judged"
+    if form == "json":
         show_json(file.to_dict())
-    elif file.scored and not file.visit:  # `close` prints the visits together
-        show(_brief_lines(file) if brief else _full_lines(file))
+    elif form == "brief" and (lines := _brief_lines(file)):
+        show(lines)
+    elif form != "brief" and (file.scored or is_screened):
+        show(_full_lines(file, everything=form == "verbose" or file.screen is None))
     if not file.scored:
         complain(f"{file.recording}: {_refusal(file)}")
         return
-    for reason in file.reasons:
-        complain(f"{file.recording}: {reason}")
-    if not as_json:
-        for warning in file.warnings:
+    is_short = form in ("summary", "brief") and file.screen is not None
+    for result in file.results:
+        if result.reason and not (is_short and _needs_no_mention(result, file)):
+            complain(f"{file.recording}: {result.reason}")
+    for warning in [] if form == "json" else file.warnings:
+        if warning != wording.NOT_SCREENED:  # `close` says that once
             complain(f"{file.recording}: warning: {warning}")
 
 
+def close(files: Sequence[FileResults], form: Form) -> None:
+    """What a reader must know about the lines above."""
+    latest = {r.model: r for file in files for r in file.results if r.status == "ok"}
+    screens = [file.screen for file in files if file.screen and file.screen.seconds_judged]
+    if form == "json" or not (latest or screens):
+        return
+    lines = []
+    for name, result in latest.items() if form in ("brief", "verbose") else ():
+        trend = _trend(str(name), files)
+        if trend or (form == "brief" and not screens):
+            lines += ["", str(name), *trend, *paragraphs(result_view.about(result))]
+    if screens:
+        cohorts = wording.cohorts(
+            [] if form == "verbose" else wording.overall_first(latest.values())
+        )
+        cohorts.setdefault(str(screens[0].trained_on), []).append("the screen")
+        lines += ["", *paragraphs(_trained_on(cohorts))]
+    elif not any(file.screen for file in files):
+        lines += ["", *paragraphs([("Note", wording.NOT_SCREENED)], indent="")]
+    has_findings = any(screening.findings for screening in screens)
+    last = f"{wording.CANDIDATES} {wording.NO_DIAGNOSIS}" if has_findings else wording.NO_DIAGNOSIS
+    show([*lines, "", last])
+
+
+def _trained_on(cohorts: dict[str, list[str]]) -> list[tuple[str, str]]:
+    """The commonest cohort stands for all models that are not named."""
+    commonest, *others = sorted(cohorts, key=lambda text: -len(cohorts[text]))
+    return [
+        ("Trained on", commonest),
+        *(("", f"{listed(cohorts[text])}: {text}") for text in others),
+    ]
+
+
+def _needs_no_mention(result: Result, file: FileResults) -> bool:
+    """A withheld number shows in the table, and a bundle that another stands in for is no news."""
+    answered = {other.method for other in file.results if other.status == "ok"}
+    return result.method in answered
+
+
 def _brief_lines(file: FileResults) -> list[str]:
-    return [_line(file.recording, result) for result in file.results if result.status == "ok"]
-
-
-def _full_lines(file: FileResults) -> list[str]:
-    lines, results = [file.recording], wording.overall_first(file.results)
-    if by_marks := wording.time_taken_by_marks(results[0]):
-        lines += paragraphs([("Left out by marks", by_marks)])
-    for result in results:
-        lines += _block(result)
+    lines = []
+    if (screening := file.screen) and screening.status != "not judged":
+        kinds = ", ".join(dict.fromkeys(finding.kind for finding in screening.findings))
+        lines.append(
+            f"{'screen':23} {f'possible {kinds}' if kinds else 'no finding':52}  {file.recording}"
+        )
+    if overall := file.overall:
+        standing = (
+            f"{'unusual' if overall.unusual else 'usual':12}  percentile {overall.percentile:3.0f}"
+        )
+        lines.append(f"{'overall':23} {standing:52}  {file.recording}")
+    if not file.visit:  # `close` prints the visits together
+        lines += [_line(file.recording, result) for result in wording.overall_first(file.results)]
     return lines
+
+
+def _line(recording: str, result: Result) -> str:
+    score = (
+        f"score {number(result.score, '6.3f'):>6}  percentile {number(result.percentile, '3.0f')}"
+    )
+    category_and_time = f"{result.category or '':13} {result.seconds_used:5.0f} s  {recording}"
+    return f"{result.model:23} {score}  {category_and_time}"
+
+
+def _full_lines(file: FileResults, everything: bool) -> list[str]:
+    results, items = wording.overall_first(file.results), []
+    if file.screen:
+        items += screen_view.items(file.screen, everything)
+        items += [("Note", note) for note in file.screen.notes]
+    if file.overall:
+        items.append(("Overall", wording.overall_standing(file.overall)))
+    if results and not everything:
+        items.append(("EEG used", _time_used(file, results)))
+    if results and (by_marks := wording.time_taken_by_marks(results[0])):
+        items.append(("Left out", by_marks))
+    lines = [file.recording, *(paragraphs(items) if items else [])]
+    if everything:
+        return lines + [line for result in results for line in result_view.block(result)]
+    return [*lines, "", *_table(results)] if results else lines
+
+
+def _time_used(file: FileResults, results: Sequence[Result]) -> str:
+    screened = f"{file.screen.seconds_judged:g} s screened; " if file.screen else ""
+    longest = max(results, key=lambda result: result.seconds_used)
+    return f"{screened}scored up to {wording.eeg_used(longest).partition('; filtered')[0]}"
+
+
+def _table(results: Sequence[Result]) -> list[str]:
+    rows = [["Model", "Score", "95% interval", "Percentile", "Measure"]]
+    for result in results:
+        rank = number(result.percentile, ".0f")
+        if result.percentile is not None and not wording.is_usual(result):
+            rank += " unusual"
+        score = "withheld" if result.score is None else number(result.score)
+        measure = str(result.score_name) + (f": {result.category}" if result.category else "")
+        rows.append([str(result.model), score, wording.interval(result), rank, measure])
+    return columns(rows, "  ")
 
 
 def _refusal(file: FileResults) -> str:
@@ -50,26 +153,15 @@ def _refusal(file: FileResults) -> str:
     return line
 
 
-def close(files: Sequence[FileResults], brief: bool) -> None:
-    """What a reader must know about the scores above."""
-    latest_by_model = {
-        result.model: result for file in files for result in file.results if result.status == "ok"
-    }
-    if not latest_by_model:
-        return
-    if brief:
-        for name, result in latest_by_model.items():
-            show(["", str(name), *_trend(str(name), files), *paragraphs(_background(result))])
-    show(["", wording.NO_DIAGNOSIS])
-
-
 def _trend(model: str, files: Sequence[FileResults]) -> list[str]:
+    beyond = {True: "yes", False: "no", None: "n/a"}
     rows = [
         [
             str(visit.number),
             "unknown" if visit.day is None else f"{visit.day:g}",
             number(result.score, ".3f"),
             number(visit.change.get(model), "+.3f"),
+            beyond[visit.exceeds_noise.get(model)],
             number(result.percentile, ".0f"),
             file.recording,
         ]
@@ -77,51 +169,5 @@ def _trend(model: str, files: Sequence[FileResults]) -> list[str]:
         for result in file.results
         if (visit := file.visit) and result.model == model and result.status == "ok"
     ]
-    headings = ["Visit", "Day", "Score", "Change", "Percentile", "Recording"]
+    headings = ["Visit", "Day", "Score", "Change", "Beyond noise", "Percentile", "Recording"]
     return [*columns([headings, *rows], "  "), ""] if rows else []
-
-
-def _line(recording: str, result: Result) -> str:
-    score = (
-        f"score {number(result.score, '6.3f'):>6}  percentile {number(result.percentile, '3.0f')}"
-    )
-    category_and_time = f"{result.category or '':13} {result.seconds_used:5.0f} s  {recording}"
-    return f"{result.model:23} {score}  {category_and_time}"
-
-
-def _block(result: Result) -> list[str]:
-    details = result.details
-    others = [
-        f"{name} {variant['score']:.2f} (percentile\xa0{variant['percentile']:.0f})"
-        for name, variant in details["variants"].items()
-        if name != details["variant"] and variant["percentile"] is not None
-    ]
-    items = _headline(result)
-    items.append(("EEG used", wording.eeg_used(result)))
-    if others:
-        items.append(("Variants", ", ".join(others)))
-    items += BACKGROUND_METHODS[str(result.method)].describe(details)
-    items += _background(result)
-    return ["", str(result.model), *paragraphs(items)]
-
-
-def _headline(result: Result) -> list[tuple[str, str]]:
-    details = result.details
-    if result.score is None:
-        return [("Score", "withheld: this recording is unlike those that the model was trained on")]
-    items = [("Score", f"{number(result.score)} ({result.score_name})")]
-    items += [("Interval", f"{wording.interval(result)} (95%, from resampling the windows)")]
-    if result.category:
-        largest = list(details["contributions"].items())[:3]
-        items += [
-            ("Category", f"{result.category} ({wording.cutoffs(result)})"),
-            ("Driven by", "; ".join(f"{name}\xa0({x:+.2f})" for name, x in largest) or "nothing"),
-        ]
-    return [
-        *items,
-        ("Standing", wording.standing(result.percentile or 0.0, details["reference_people"])),
-    ]
-
-
-def _background(result: Result) -> list[tuple[str, str]]:
-    return [("Meaning", wording.meaning(result)), ("Trained on", result.details["trained_on"])]

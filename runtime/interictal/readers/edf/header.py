@@ -7,6 +7,7 @@ import datetime
 import math
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import BinaryIO
 
 from interictal import limits
@@ -29,6 +30,8 @@ _SIGNAL_FIELDS = {
     "reserved": 32,
 }
 _DATE_FIELDS = (168, 171, 174, 176, 179, 182)
+MARKS_WRITER = "Interictal_marks"
+_ONLY_MARKS = [b"1", b"EDF", b"Annotations"]
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 
 
@@ -97,6 +100,18 @@ class Header:
 def looks_like_edf(start: bytes) -> bool:
     """Whether a file's first bytes are the version field of EDF or BDF."""
     return start[:8] == b"\xffBIOSEMI" or (len(start) >= 8 and start[:8].strip(b" \0") == b"0")
+
+
+def is_our_marks_file(path: Path) -> bool:
+    """Whether a file is one that ``--marks`` wrote, with annotations and no signal."""
+    if path.suffix.lower() != ".edf" or not path.is_file():
+        return False
+    try:
+        with path.open("rb") as file:
+            header = file.read(272)
+    except OSError:
+        return False
+    return MARKS_WRITER.encode() in header[88:168] and header[252:272].split() == _ONLY_MARKS
 
 
 def read_header(file: BinaryIO, size: int) -> Header:

@@ -12,6 +12,7 @@ from interictal.errors import RecordingError, one_line
 from interictal.readers.edf.header import Header, identity, read_header
 from interictal.readers.edf.timeline import read_timeline
 from interictal.recording import Channel, Recording
+from interictal.recording.age import age_on
 from interictal.recording.arrays import Floats
 from interictal.recording.marks.redaction import redactor
 from interictal.recording.units import microvolts_per
@@ -25,7 +26,8 @@ def read_edf(path: Path, unit: str | None) -> Recording:
     """Open a file. `unit` serves the signals whose own is blank or unknown."""
     with path.open("rb") as file:
         header = read_header(file, path.stat().st_size)
-    redact = redactor(*identity(header.patient))
+    names, birthday = identity(header.patient)
+    redact = redactor(names, birthday)
     with path.open("rb", buffering=0) as unbuffered:
         runs, annotations, warnings = read_timeline(unbuffered, header, redact)
     kept = [i for i, s in enumerate(header.signals) if s.samples and not s.holds_annotations]
@@ -41,7 +43,14 @@ def read_edf(path: Path, unit: str | None) -> Recording:
     ]
     source = _EdfSource(path.resolve(), header, kept)
     return Recording(
-        source, channels, runs, annotations, [*header.warnings, *warnings], header.started, redact
+        source=source,
+        channels=channels,
+        runs=runs,
+        annotations=annotations,
+        warnings=[*header.warnings, *warnings],
+        started=header.started,
+        redact=redact,
+        age_years=age_on(header.started, birthday),
     )
 
 

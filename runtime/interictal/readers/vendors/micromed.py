@@ -11,6 +11,7 @@ import numpy as np
 from interictal.errors import RecordingError
 from interictal.extras import require
 from interictal.readers.vendors.quiet import quietly
+from interictal.recording.age import age_on
 from interictal.recording.arrays import Floats
 from interictal.recording.marks.annotations import annotate, decode_texts
 from interictal.recording.marks.redaction import redactor
@@ -44,7 +45,8 @@ def read_micromed(path: Path) -> Recording:
     runs = runs_between(breaks, firsts[-1], sfreq)
 
     names = [about[key].decode("latin-1") for key in ("firstname", "surname")]
-    redact = redactor(names, _birth_date(path))
+    started, birthday = about["rec_datetime"], _birth_date(path)
+    redact = redactor(names, birthday)
     texts, warnings = decode_texts([as_bytes(text) for _, _, labels in notes for text in labels])
     samples = [int(sample) for stamps, _, _ in notes for sample in stamps]
     marks = [
@@ -52,7 +54,9 @@ def read_micromed(path: Path) -> Recording:
         for sample, text in zip(samples, texts, strict=True)
     ]
     source = _MicromedSource(reader, firsts)
-    return Recording(source, channels, runs, marks, warnings, about["rec_datetime"], redact)
+    return Recording(
+        source, channels, runs, marks, warnings, started, redact, age_on(started, birthday)
+    )
 
 
 def _channels(reader: Any) -> list[Channel]:

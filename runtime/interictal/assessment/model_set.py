@@ -4,39 +4,50 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from interictal.background.methods import BACKGROUND_METHODS
 from interictal.background.standing import HEALTHY_SPECTRA
 from interictal.bundle.manifest import Manifest, read_manifest, table_file
 from interictal.bundle.shipped import shipped
-from interictal.errors import BundleError, UsageError
+from interictal.errors import BundleError
 from interictal.frontend.montage import can_derive
 from interictal.methods import ALL_METHODS
-from interictal.model import Model, load_model
-from interictal.recording.electrodes import Wiring
+from interictal.model import Model, check_command, load_model
+from interictal.recording.electrodes import Wiring, kind_of
 
+SCREEN, DETECTOR = "screen-1020", "coherence-seizure-1020"
 _STAND_IN = "-banana"  # how the name ends of a bundle that serves only where no other can
+# Results keep their order from release to release, so these come after the others.
+_ADDED_LATER = ("combined-1020", "combined-epoc")
 
 
 class ModelSet:
     """The models named, or if none are, each shipped model that a recording has electrodes for."""
 
-    def __init__(self, names: Sequence[str], detectors: bool = False) -> None:
-        self._names, self._detectors = names, detectors
+    def __init__(self, names: Sequence[str], live: bool = False) -> None:
+        """`live` admits detectors and screens too, as a stream does."""
+        self._names, self._live = names, live
         self.named = [load_model(name) for name in dict.fromkeys(names)]
-        for model in self.named:
-            if not self._takes(model.method):
-                raise UsageError(f"{model.name} detects seizures, and gives no score; use detect")
+        for model in [] if live else self.named:
+            check_command(model, "score")
         self._loaded: dict[str, Model] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process loads the models itself."""
-        return ModelSet, (self._names, self._detectors)
+        return ModelSet, (self._names, self._live)
+
+    @property
+    def screen(self) -> Model:
+        return self._load(SCREEN)
+
+    @property
+    def detector(self) -> Model:
+        return self._load(DETECTOR)
 
     def models_for(self, wiring: Wiring) -> list[Model]:
         if self.named:
             return self.named
         names = self._usual_for(wiring) + self._stand_ins_for(wiring)
-        return [self._load(name) for name in names or [self._nearest(wiring.electrodes)]]
+        models = [self._load(name) for name in names or [self._nearest(wiring.electrodes)]]
+        return [*models, self.screen] if self._live else models
 
     def shipped_for(self, wiring: Wiring) -> list[str]:
         """The names of the shipped models whose montage the recording can give."""
@@ -44,18 +55,27 @@ class ModelSet:
         return [name for name in names if self._can_derive(name, wiring)]
 
     def with_spectra(self, wiring: Wiring) -> Model | None:
-        """A shipped model that fits, and has healthy people's spectra for the report."""
+        """A shipped model that fits, and has spectra of healthy people recorded in the same way."""
         for name in reversed(self.shipped_for(wiring)):
-            if has_spectra(self._manifests[name]):
+            manifest = self._manifests[name]
+            if has_spectra(manifest) and manifest.provenance.ranks(kind_of(wiring)):
                 return self._load(name)
         return None
 
     def _usual_for(self, wiring: Wiring) -> list[str]:
-        return [
+        names = [
             name
             for name, needed in self._needs.items()
             if needed <= set(wiring.electrodes) and not name.endswith(_STAND_IN)
         ]
+        later = [
+            name
+            for name in _ADDED_LATER
+            if name in names
+            and self._can_derive(name, wiring)
+            and self._manifests[name].provenance.ranks(kind_of(wiring))
+        ]
+        return [name for name in names if name not in _ADDED_LATER] + later
 
     def _stand_ins_for(self, wiring: Wiring) -> list[str]:
         usual = (name for name in self._usual_for(wiring) if self._can_derive(name, wiring))
@@ -71,21 +91,17 @@ class ModelSet:
     def _can_derive(self, name: str, wiring: Wiring) -> bool:
         return can_derive(wiring, self._manifests[name].settings.signal)
 
-    def _takes(self, method: str) -> bool:
-        return self._detectors or method in BACKGROUND_METHODS
-
     @cached_property
     def _manifests(self) -> dict[str, Manifest]:
         manifests = {}
         for name, folder in shipped().items():
+            if name == SCREEN or (name == DETECTOR and not self._live):
+                continue
             try:
-                manifest = read_manifest(folder, ALL_METHODS)
+                manifests[name] = read_manifest(folder, ALL_METHODS)
             except BundleError as error:
-                if self.named:
-                    continue  # the shipped models then serve only for advice
-                raise BundleError(f"the model {folder} is refused: {error}") from error
-            if self._takes(manifest.method):
-                manifests[name] = manifest
+                if not self.named:  # otherwise the shipped models serve only for advice
+                    raise BundleError(f"the model {folder} is refused: {error}") from error
         return manifests
 
     @cached_property
@@ -97,9 +113,9 @@ class ModelSet:
 
     def _nearest(self, electrodes: Sequence[str]) -> str:
         """The model that finds most of its electrodes, so that its refusal names the others."""
-        if not self._needs:
+        usual = [n for n in self._needs if not n.endswith(_STAND_IN) and n not in _ADDED_LATER]
+        if not usual:
             raise BundleError("no models are installed; reinstall Interictal, or pass --model")
-        usual = (name for name in self._needs if not name.endswith(_STAND_IN))
         return max(usual, key=lambda name: len(self._needs[name] & set(electrodes)))
 
     def _load(self, name: str) -> Model:

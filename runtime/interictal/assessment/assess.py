@@ -1,0 +1,127 @@
+"""Screen a recording, score it with every model that fits, and let the screen qualify that."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from interictal.assessment.model_set import ModelSet
+from interictal.assessment.screening import detecting_meanwhile, with_alarms
+from interictal.background.overall import Overall, overall_of
+from interictal.background.result import Result
+from interictal.background.scoring import ScoreTrace
+from interictal.errors import UsageError, listed
+from interictal.frontend.montage import can_derive
+from interictal.model import Model, score_with_trace, screen_with
+from interictal.output.wording import NOT_SCREENED
+from interictal.recording.recording import Recording
+from interictal.screen.findings import Screening
+from interictal.usable.settings import Segments
+from interictal.usable.sharing import SharedWork
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """`screen` is None only for models that were asked for by name. `overall` needs a model for
+    the recording's kind that could score it.
+    """
+
+    screen: Screening | None
+    overall: Overall | None
+    results: tuple[Result, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """As ``score --json`` prints it."""
+        values: dict[str, Any] = {}
+        if self.screen:
+            values["screen"] = self.screen.to_dict()
+            values["overall"] = self.overall.to_dict() if self.overall else None
+        return values | {"results": [result.to_dict() for result in self.results]}
+
+
+def assess(recording: Recording, age: float | None = None) -> Assessment:
+    """Screen a recording, and score it with every shipped model that fits.
+
+    `age` is in years. It replaces what the file's header gives.
+    """
+    if not isinstance(recording, Recording):
+        raise UsageError(f"assess needs a Recording, not {type(recording).__name__}")
+    return assess_with_traces(shipped_models(), recording.aged(age))[0]
+
+
+@lru_cache(maxsize=1)
+def shipped_models() -> ModelSet:
+    return ModelSet([])
+
+
+def assess_with_traces(
+    models: ModelSet, recording: Recording, segments: Segments | None = None
+) -> tuple[Assessment, list[ScoreTrace]]:
+    """`assess`, with what a report needs to show how each result came about."""
+    shared = SharedWork()
+    if models.named:
+        traces = _score(models, recording, segments, shared)
+        traces = [replace(trace, result=_warned(trace.result, NOT_SCREENED)) for trace in traces]
+        return Assessment(None, None, tuple(trace.result for trace in traces)), traces
+    with detecting_meanwhile(models.detector, recording) as detection:
+        screening = screen_with(models.screen, recording, shared)
+        traces = _score(models, recording, segments, shared)
+        screening = with_alarms(screening, detection)
+    traces = [replace(trace, result=_after_screen(trace.result, screening)) for trace in traces]
+    results = tuple(trace.result for trace in traces)
+    return Assessment(screening, overall_of(results), results), traces
+
+
+def screen_alone(models: ModelSet, recording: Recording, screen: Model | None = None) -> Screening:
+    with detecting_meanwhile(models.detector, recording) as detection:
+        return with_alarms((screen or models.screen).screen(recording), detection)
+
+
+def _score(
+    models: ModelSet, recording: Recording, segments: Segments | None, shared: SharedWork
+) -> list[ScoreTrace]:
+    traces = []
+    for model in models.models_for(recording.wiring):
+        trace = score_with_trace(model, recording, segments, shared)
+        traces.append(replace(trace, result=_with_advice(trace, models, recording)))
+    return traces
+
+
+def _with_advice(trace: ScoreTrace, models: ModelSet, recording: Recording) -> Result:
+    """Add to a refusal for lack of electrodes the models that would fit."""
+    result = trace.result
+    if result.status == "ok" or can_derive(recording.wiring, trace.manifest.settings.signal):
+        return result
+    fitting = models.shipped_for(recording.wiring)
+    same_method = [name for name in fitting if name.startswith(f"{result.method}-")]
+    if models.named and fitting:
+        advice = f"Try --model {listed(same_method or fitting, last='or')}."
+    elif same_method:
+        advice = f"{listed(same_method)} is used instead."
+    else:
+        return result
+    return replace(result, reason=f"{result.reason}. {advice}")
+
+
+def _after_screen(result: Result, screening: Screening) -> Result:
+    """The papers studied EEGs that readers had passed as normal."""
+    if screening.status == "clear":
+        return result
+    if result.reason and screening.findings:
+        cause = "The screen's findings may be the cause, so do not take this for artefact."
+        if result.status == "ok" or "clean EEG" in result.reason or "irregular" in result.reason:
+            result = replace(result, reason=f"{result.reason.rstrip('.')}. {cause}")
+    if "classes" not in result.details:
+        return result
+    why = "the screen has findings" if screening.findings else "the screen could not judge it"
+    premise = (
+        f"no category is given, since {why}: the classifiers' premise, an EEG in which a reader "
+        "sees nothing, does not hold"
+    )
+    details = result.details | {"no_category": premise}
+    return _warned(replace(result, category=None, details=details), premise)
+
+
+def _warned(result: Result, warning: str) -> Result:
+    if result.status != "ok":
+        return result
+    return replace(result, warnings=(*result.warnings, warning))

@@ -1,0 +1,87 @@
+"""Tell a discharge from its imitators by its field: how it spreads over the electrodes."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from interictal.recording.arrays import Flags, Singles
+from interictal.screen.findings import SIDES, FindingSide
+from interictal.screen.layout import BEHIND_THE_POLE, BESIDE_THE_EYE, NEIGHBOURS, PLACES, POLE, RING
+
+_LEAST_SPREAD = 0.1
+_IN_FIELD = 0.4
+_MIRRORED = 0.45
+_POLE_DOMINATES = 1.6
+_FADED = 0.55
+FEWEST_ELECTRODES = 4  # on a side
+
+
+@dataclass(frozen=True)
+class Field:
+    """`artefact` names what else explains it. `places` are those that it involves."""
+
+    artefact: Literal["pop", "eye", "heart"] | None
+    side: FindingSide
+    places: tuple[int, ...]
+    spread: float  # the share of the peak that its two best neighbours have, on average
+
+
+def judge_field(waves: Singles, side: int, working: Flags) -> Field:
+    """`waves` is ``(places, samples)``: the discharge, or the mean of several, on both sides."""
+    rings, works = waves.reshape(2, RING, -1), working.reshape(2, RING)[side]
+    own, other = rings[side], rings[1 - side]
+    peak = int((np.ptp(own, axis=1) * works).argmax())
+    # Against the distant electrodes, what happens at one electrode shows at no other.
+    distant = works & ~np.isin(np.arange(RING), (peak, *NEIGHBOURS[peak]))
+    level = own[distant].mean(axis=0) if distant.any() else np.median(own[works], axis=0)
+    apart = np.where(works[:, None], own - level, 0)
+    shares = apart @ apart[peak] / max(float(apart[peak] @ apart[peak]), 1e-9)
+    mirrored = float((own * other).sum() / max(float((own * own).sum()), 1e-9))
+
+    places = (np.flatnonzero(shares >= _IN_FIELD) + side * RING).tolist()
+    field_side = SIDES[side]
+    if mirrored > _MIRRORED and np.ptp(other) < np.ptp(own) / _MIRRORED:
+        field_side = "both"
+        places += [(place + RING) % len(PLACES) for place in places]
+    swings = np.ptp(own, axis=1)
+    # The eyes move together, and as the lids close the forehead becomes positive.
+    is_positive = own[POLE].max() > -own[POLE].min()
+    is_like_a_blink = field_side == "both" or is_positive
+    pole_dominates = swings[POLE] > _POLE_DOMINATES * np.delete(swings, POLE).max()
+    fades_fast = (
+        peak in BESIDE_THE_EYE and field_side == "both" and shares[BEHIND_THE_POLE] < _FADED
+    )
+    artefact: Literal["pop", "eye", "heart"] | None = None
+    spread = float(np.sort(shares[list(NEIGHBOURS[peak])])[-2:].mean())
+    if spread < _LEAST_SPREAD:
+        artefact = "pop"
+    elif mirrored < -_MIRRORED:  # the heart's field, and a glance's, runs from ear to ear
+        artefact = "heart"
+    elif is_like_a_blink and (pole_dominates or (is_positive and fades_fast)):
+        artefact = "eye"
+    return Field(artefact, field_side, tuple(places), spread)
+
+
+def quick_median(x: Singles) -> Singles:
+    """The upper median along the last axis. Sorting is several times as fast as `numpy.median`."""
+    return np.sort(x, axis=-1)[..., x.shape[-1] // 2]
+
+
+def moving_mean(x: Singles, samples: int) -> Singles:
+    """Centred, along the last axis. `samples` is odd."""
+    padding = [(0, 0)] * (x.ndim - 1) + [(samples // 2 + 1, samples // 2)]
+    sums = np.cumsum(np.pad(x, padding, mode="edge"), axis=-1)
+    return (sums[..., samples:] - sums[..., :-samples]) / np.float32(samples)
+
+
+def separate_peaks(heights: Singles, least: float, apart: int) -> list[int]:
+    """The peaks above `least`, highest first, without any within `apart` of a higher one."""
+    middle = heights[1:-1]
+    tops = 1 + np.flatnonzero((middle > least) & (middle >= heights[:-2]) & (middle > heights[2:]))
+    taken, peaks = np.zeros(len(heights), dtype=bool), []
+    for top in tops[np.argsort(-heights[tops], kind="stable")].tolist():
+        if not taken[top]:
+            peaks.append(top)
+        taken[max(top - apart, 0) : top + apart + 1] = True
+    return peaks

@@ -1,0 +1,86 @@
+"""Pages of ten seconds, a new one every five, so that no pattern falls between two."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from interictal.bundle.graphs import FeatureGraph
+from interictal.frontend.fixed_point import COUNTS_PER_UV
+from interictal.recording.arrays import Flags, Floats, Singles
+from interictal.recording.spans import Span
+from interictal.screen.layout import RING, Layout, pairs_between, side_weights
+from interictal.screen.method import PAGE_S, SWINGS
+from interictal.usable.quality.faults import NOT_EEG, Fault
+from interictal.usable.windows import Windows, join_windows
+
+_NO_SIGNAL = Fault.flat | Fault.missing | Fault.dropped
+_IMPLAUSIBLE_UV = 1500  # from peak to trough, in the median pair and second
+
+
+@dataclass(frozen=True)
+class Pages:
+    """`uv` is ``(pages, places, samples)``, each place against the mean of its side.
+
+    `working` flags the places with a signal of their own, and `sound_pairs` the pairs whose ends
+    have no fault. `like_eeg` is false where the channels lack the structure of EEG.
+    """
+
+    onsets_s: Floats
+    uv: Singles
+    features: Singles
+    working: Flags
+    sound_pairs: Flags
+    like_eeg: Flags
+
+    def part(self, rows: Flags) -> "Pages":
+        if rows.all():
+            return self
+        return Pages(**{name: values[rows] for name, values in vars(self).items()})
+
+
+class PageMaker:
+    """Joins each step of one run to the one before it, and measures the page."""
+
+    def __init__(self, graph: FeatureGraph, layout: Layout, isolated: Collection[str]) -> None:
+        self._graph = graph
+        self._present = layout.present
+        self._isolated = np.array([name in isolated for name in layout.electrodes])
+        self._last_step: Windows | None = None
+
+    def push(self, steps: Windows) -> Pages | None:
+        """The pages that have a signal on both sides; None if there is none yet."""
+        if self._last_step is not None:
+            steps = join_windows([self._last_step, steps])
+        self._last_step = steps.part(slice(-1, None))
+        if len(steps.counts) < 2:
+            return None
+        faults = steps.faults[:-1] | steps.faults[1:]
+        # A suppressed EEG is flat in every channel at once. That is for the voltage to tell.
+        is_flat = (faults & Fault.flat.value) > 0
+        faults[is_flat.sum(axis=1) > self._present.sum() / 2] &= ~np.uint16(Fault.flat)
+        working = self._present & ((faults & _NO_SIGNAL.value) == 0)
+
+        counts = np.concatenate([steps.counts[:-1], steps.counts[1:]], axis=2).astype(np.float32)
+        counts = np.array([side_weights(tuple(row)) for row in working.tolist()]) @ counts
+        whole_counts = np.rint(counts).astype(np.int32)
+        features = self._graph.features(whole_counts, self._present)
+        pages = Pages(
+            onsets_s=steps.onsets_s[:-1],
+            uv=(counts / COUNTS_PER_UV).astype(np.float32, copy=False),
+            features=features,
+            working=working,
+            sound_pairs=pairs_between((working & ~self._isolated) | ~self._present),
+            like_eeg=((faults & NOT_EEG.value) == 0).all(axis=1),
+        )
+        has_both_sides = (working.reshape(-1, 2, RING).sum(axis=2) >= 2).all(axis=1)
+        swing_uv = np.median(features[..., SWINGS].reshape(len(features), -1), axis=1)
+        return pages.part(has_both_sides & (swing_uv < _IMPLAUSIBLE_UV))
+
+
+def touches(spans: Sequence[Span], onsets_s: Floats, length_s: float = PAGE_S) -> Flags:
+    """Whether each stretch from `onsets_s` overlaps any of `spans`."""
+    if not spans:
+        return np.zeros(len(onsets_s), dtype=bool)
+    starts_s, stops_s = np.array([*spans, (np.inf, np.inf)]).T
+    return starts_s[np.searchsorted(stops_s, onsets_s + 1e-6)] < onsets_s + length_s - 1e-6

@@ -1,0 +1,247 @@
+"""What is planted in simulated EEG is found, and its imitators are not."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+import screen as benchmark
+from scipy import signal
+
+import interictal
+from interictal import Recording
+from interictal.recording.electrodes import BANANA, EPOC, TEN_TWENTY
+from interictal.recording.positions import position
+from interictal_training.simulation.eeg import Person, Rhythm, simulate
+from interictal_training.simulation.transients import dipole_field, plant, pop, spike_and_wave
+
+quick = pytest.mark.quick
+SFREQ = 200
+TIME_S = np.arange(60 * SFREQ) / SFREQ
+SPARSE_S = np.arange(4, 56, 8.3)
+
+
+@pytest.fixture(scope="module")
+def screen():
+    model = interictal.load_model("screen-1020")
+
+    def run(uv, labels=TEN_TWENTY, marks=((0, 0, "EC"),), age=None):
+        return model.screen(Recording.from_array(uv, SFREQ, labels, annotations=marks).aged(age))
+
+    run.model = model
+    return run
+
+
+def calm(seed=0, **person):
+    return simulate(seed, 60, SFREQ, person=Person(**person)).uv
+
+
+def field(under):
+    return dipole_field(TEN_TWENTY, under, np.random.default_rng(1))
+
+
+def frontal():
+    return np.array([position(name)[1] for name in TEN_TWENTY])
+
+
+def with_spikes(weights, times_s, shape=spike_and_wave):
+    uv = calm()
+    plant(uv, SFREQ, weights, shape(SFREQ, np.random.default_rng(0)), times_s)
+    return uv
+
+
+def said(screening):
+    return {(finding.kind, finding.side) for finding in screening.findings}
+
+
+@quick
+@pytest.mark.parametrize(("seed", "hz"), [(0, 8.8), (1, 10.2), (2, 11.5)])
+def test_plain_eeg_is_clear_and_its_rhythm_is_measured(screen, seed, hz):
+    screening = screen(calm(seed, alpha_hz=hz))
+    assert (screening.status, screening.seconds_judged) == ("clear", 60)
+    assert screening.posterior_rhythm_hz == pytest.approx(hz, abs=0.3)
+    assert screening.state == "awake with eyes closed"
+
+
+@quick
+@pytest.mark.parametrize(("under", "side"), [("T7", "left"), ("F8", "right")])
+def test_spikes_are_counted_and_placed(screen, under, side):
+    (finding,) = screen(with_spikes(120 * field(under), SPARSE_S)).findings
+    assert (finding.kind, finding.side, finding.count) == ("sharp-transient", side, len(SPARSE_S))
+    assert under in finding.electrodes
+    assert finding.per_minute == len(SPARSE_S)
+    np.testing.assert_allclose(sorted(finding.examples_s), SPARSE_S, atol=0.03)
+
+
+def test_any_montage_with_both_sides_gives_the_same_findings(screen):
+    uv = with_spikes(120 * field("T7"), SPARSE_S)
+    by_name = dict(zip(TEN_TWENTY, uv, strict=True)) | {"A1": 0.4 * uv[6], "A2": 0.4 * uv[7]}
+    ears = [f"{name}-{'A2' if name[-1] in '2468' else 'A1'}" for name in TEN_TWENTY]
+    expected = screen(uv).findings
+    for labels in (BANANA, ears):
+        pairs = np.array([by_name[a] - by_name[b] for a, b in (n.split("-") for n in labels)])
+        (finding,) = screen(pairs, labels).findings
+        assert (finding.electrodes, finding.examples_s) == (
+            expected[0].electrodes,
+            expected[0].examples_s,
+        )
+
+
+@quick
+@pytest.mark.parametrize("labels", [EPOC, ("AF7", "AF8", "TP9", "TP10"), ("C3", "C4", "O1", "O2")])
+def test_small_montages_are_judged_and_say_what_they_lack(screen, labels):
+    screening = screen(simulate(0, 30, SFREQ, labels).uv, labels)
+    assert (screening.status, bool(screening.notes)) == ("clear", True)
+
+
+@quick
+def test_what_cannot_be_judged_is_never_clear(screen):
+    noise = np.random.default_rng(0).normal(0, 15, (19, len(TIME_S)))
+    refusals = [
+        screen(calm()[:, : 9 * SFREQ]),
+        screen(calm()[[0, 2, 4, 6]], ["Fp1", "F3", "F7", "T7"]),
+        screen(noise),
+        screen(0 * noise),
+        screen(1000 * calm()),
+    ]
+    assert [screening.status for screening in refusals] == ["not judged"] * 5
+    assert screen(calm()[:, : 10 * SFREQ]).status == "clear"
+
+
+def heartbeat(sfreq, _):
+    time_s = np.arange(sfreq) / sfreq - 0.5
+    return np.exp(-0.5 * (time_s / 0.012) ** 2) + 0.25 * np.exp(
+        -0.5 * ((time_s - 0.25) / 0.05) ** 2
+    )
+
+
+def twitch(sfreq, rng):
+    burst = signal.sosfiltfilt(
+        signal.butter(4, 25, "high", fs=sfreq, output="sos"), rng.normal(size=sfreq)
+    )
+    return burst * np.exp(-0.5 * ((np.arange(sfreq) / sfreq - 0.5) / 0.05) ** 2)
+
+
+@pytest.mark.parametrize(
+    "uv",
+    [
+        lambda: with_spikes(150 * (np.array(TEN_TWENTY) == "T7"), SPARSE_S, pop),
+        lambda: with_spikes(150 * (np.array(TEN_TWENTY) == "C4"), np.arange(2, 58, 1.1), pop),
+        lambda: with_spikes(
+            np.array([80 * position(name)[0] for name in TEN_TWENTY]),
+            np.arange(1, 59, 0.85),
+            heartbeat,
+        ),
+        lambda: with_spikes(120 * field("T8"), SPARSE_S, twitch),
+        lambda: calm(eyes_open_s=((0, 60),), blinks_per_min=50),
+    ],
+    ids=["pops", "regular pops", "ECG", "muscle", "blinks"],
+)
+def test_imitators_are_no_finding(screen, uv):
+    assert said(screen(uv(), marks=())) == set()
+
+
+def burst(hz, start_s=20, stop_s=40):
+    during = (start_s <= TIME_S) & (stop_s > TIME_S)
+    return during * np.sin(2 * np.pi * np.cumsum(hz * during) / SFREQ)
+
+
+@quick
+@pytest.mark.parametrize(
+    ("uv", "kind", "side", "hz"),
+    [
+        (lambda: with_spikes(200 * field("P8"), np.arange(20, 40, 1.0)), "periodic", "right", 1),
+        (lambda: with_spikes(150 * frontal(), np.arange(20, 40, 1 / 3)), "seizure", "both", 3),
+        (lambda: calm() + 90 * field("T7")[:, None] * burst(2), "rhythmic", "left", 2),
+        (lambda: calm() + 80 * frontal()[:, None] * burst(1.5), "rhythmic", "both", 1.5),
+        (
+            lambda: calm() + 90 * field("T8")[:, None] * burst(9 - TIME_S / 8, 20, 45),
+            "seizure",
+            "right",
+            None,
+        ),
+    ],
+    ids=["LPD", "spike and wave", "LRDA", "GRDA", "evolving"],
+)
+def test_patterns_have_a_side_a_frequency_and_a_time(screen, uv, kind, side, hz):
+    finding = screen(uv()).findings[0]
+    assert (finding.kind, finding.side) == (kind, side)
+    assert hz is None or finding.frequency_hz == pytest.approx(hz, abs=0.15)
+    assert 15 <= finding.onset_s <= 25
+
+
+def test_rhythmic_delta_in_hyperventilation_is_no_finding_but_a_seizure_is(screen):
+    marks = [(0, 0, "EC"), (18, 25, "HV")]
+    assert said(screen(calm() + 80 * frontal()[:, None] * burst(2), marks=marks)) == set()
+    absence = with_spikes(150 * frontal(), np.arange(20, 40, 1 / 3))
+    assert ("seizure", "both") in said(screen(absence, marks=marks))
+
+
+DELTA = tuple(Rhythm(at, 2.5, 35, 1.5) for at in ("O1", "O2", "F3", "F4", "T7", "T8", "Pz"))
+LEFT = np.array([[name[-1] in "1357"] for name in TEN_TWENTY])
+
+
+@quick
+@pytest.mark.parametrize(
+    ("uv", "expected"),
+    [
+        (lambda: calm(alpha_hz=6.5), ("slowing", "both")),
+        (lambda: calm(alpha_uv=0, rhythms=DELTA), ("slowing", "both")),
+        (lambda: calm(rhythms=(Rhythm("T8", 3, 45, 1.5, 0.4),)), ("focal-slowing", "right")),
+        (lambda: calm() * np.where(LEFT, 0.35, 1), ("asymmetry", "left")),
+        (lambda: calm() * 0.08, ("suppression", "both")),
+        (lambda: calm() * np.where(TIME_S % 8 < 2, 2, 0.05), ("suppression", "both")),
+    ],
+    ids=["slow rhythm", "no alpha", "focal", "attenuation", "suppressed", "burst suppression"],
+)
+def test_the_background(screen, uv, expected):
+    assert expected in said(screen(uv()))
+    assert expected in said(screen(uv(), marks=()))
+
+
+def test_slowing_is_judged_only_in_an_awake_adult(screen):
+    slow = calm(alpha_hz=6.5, alpha_uv=7)
+    assert said(screen(slow)) == {("slowing", "both")}
+    for options in ({"marks": [(0, 0, "asleep")]}, {"marks": [(0, 0, "EO")]}, {"age": 3}):
+        screening = screen(slow, **options)
+        assert ("slowing" in " ".join(screening.notes), screening.status) == (True, "clear")
+
+
+def test_drowsiness_is_said_and_is_no_slowing(screen):
+    theta = tuple(Rhythm(at, 5, 8, 1.5) for at in ("O1", "O2", "Pz"))
+    screening = screen(np.hstack([calm(), calm(1, alpha_uv=1, rhythms=theta)[:, : 40 * SFREQ]]))
+    assert (screening.status, "drowsy" in screening.state) == ("clear", True)
+
+
+def test_a_stream_gives_the_findings_of_the_file(screen):
+    uv = with_spikes(120 * field("T7"), SPARSE_S[[0, 1, 5, 6]]) + 80 * frontal()[:, None] * burst(2)
+    stream = screen.model.stream(SFREQ, TEN_TWENTY)
+    events = [e for chunk in np.array_split(uv, 37, axis=1) for e in stream.push(chunk)]
+    live = [event.to_dict() for event in events + stream.finish()]
+    assert {event["kind"] for event in live} == {"finding"}
+    assert {(event["finding"], event["side"]) for event in live} == said(screen(uv)) != set()
+
+
+def test_memory_does_not_follow_the_duration(screen):
+    def peak(minutes):
+        uv = np.tile(calm(), minutes)
+        tracemalloc.start()
+        screen(uv)
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
+
+    assert peak(40) < 1.3 * peak(10)
+
+
+def test_the_experts_examples(data, screen):
+    any_finding, family, _ = np.sum(
+        list(benchmark.on_examples(data, screen.model).values()), axis=0
+    )
+    assert (any_finding, family >= 11) == (15, True)
+
+
+def test_spikes_in_real_eeg_are_found_and_pops_are_not(data):
+    planted, found, sided = benchmark.on_planted(data, 3, is_spike=True, every=2)
+    assert (found >= 0.75 * planted, sided >= 0.9 * found) == (True, True)
+    planted, found, _ = benchmark.on_planted(data, 10, is_spike=False, every=4)
+    assert found <= 0.05 * planted
