@@ -44,6 +44,8 @@ models: $(DEV)/installed
 	$(call train,spectral-entropy,banana,healthy-1020 ahepa)
 	$(call train,network-dynamics,banana,healthy-1020 ahepa)
 	$(call train,tensor-factors,banana,healthy-1020 ahepa)
+	$(call train,combined,1020,healthy-1020 ahepa)
+	$(call train,combined,epoc,guinea-bissau)
 	$(call train,combined,core,guinea-bissau)
 	$(call train,coherence-seizure,1020,siena)
 	$(DEV)/bin/python -m interictal_training.simulation.demo $(MODELS)/demo.edf

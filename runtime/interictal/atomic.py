@@ -77,3 +77,8 @@ def _swap(first: Path, second: Path) -> bool:
         return False
     at_fdcwd, exchange = -100, 2
     return rename(at_fdcwd, bytes(first), at_fdcwd, bytes(second), exchange) == 0
+
+
+def is_litter(path: Path) -> bool:
+    """Whether a file manager left it there, so that nobody will miss it."""
+    return path.name in (".DS_Store", "Thumbs.db", "desktop.ini") or path.name.startswith("._")

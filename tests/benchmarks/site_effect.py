@@ -1,72 +1,65 @@
-"""How much of the difference between the two healthy sites `calibrate` removes.
+"""How healthy people rank when their whole site is left out of a model's training.
 
-Each model is first given the other site's people as its reference, as a clinic would receive it.
-It is then calibrated on the site itself, in five folds, so that nobody is ranked among themselves.
-
-python tests/benchmarks/site_effect.py DATA
+python tests/benchmarks/site_effect.py DATA [MODEL...]
 """
 
 import csv
 import os
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
-
-from interictal_training.commands.calibrate import calibrate
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 
 import interictal
+from interictal.bundle.shipped import shipped
+from interictal_training.commands.background import train
+from interictal_training.config import EvaluationConfig, read_config
+from interictal_training.measuring.cache import default_folder
 from interictal_training.measuring.workers import Workers
 
-MODELS = {
-    "alpha-normality-1020": "all",
-    "spectral-entropy-1020": "band",
-    "network-dynamics-1020": "fragility-sd",
-    "tensor-factors-1020": "alpha-power",
-}
+RECIPES = Path(__file__).parents[2] / "recipes"
+SITES = ("eegmat", "mumtaz", "ahepa")
 
 
-def percentiles(name, variant, reference, tested, folder):
-    rows = "".join(f"{path}\t{path.stem}\tcontrol\n" for path in reference)
-    (folder / "cohort.tsv").write_text("recording\tsubject\tgroup\n" + rows)
-    calibrate(
-        name, folder / "cohort.tsv", folder / "local", workers=Workers(cache=folder / "cache")
-    )
-    model = interictal.load_model(folder / "local")
-    results = [model.score(interictal.read(path)) for path in tested]
-    return [r.details["variants"][variant]["percentile"] for r in results if r.status == "ok"]
+def healthy(data):
+    for cohort in ("healthy-1020", "ahepa"):
+        with (data / cohort / "cohort.tsv").open() as file:
+            for row in csv.DictReader(file, delimiter="\t"):
+                if row["group"] == "control" and row["eyes"] == "closed":
+                    yield row | {"recording": (data / cohort / row["recording"]).absolute()}
 
 
-def compare(data, name, variant, folder):
-    """Each site's percentiles, with the other site as the reference and with its own."""
-    with (data / "healthy-1020/cohort.tsv").open() as file:
-        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["eyes"] == "closed"]
-    sites = [
-        [
-            (data / "healthy-1020" / row["recording"]).absolute()
-            for row in rows
-            if row["site"] == site
-        ]
-        for site in ("eegmat", "mumtaz")
+def left_out(data, name, site, folder):
+    """The percentiles of a site's people. Those with interference lines are not counted."""
+    rows, keys = list(healthy(data)), ("recording", "subject", "group", "site", "age")
+    lines = ["\t".join(str(row[key]) for key in keys) for row in rows if row["site"] != site]
+    (folder / "cohort.tsv").write_text("\n".join(["\t".join(keys), *lines]))
+    config = read_config(name.rsplit("-", 1)[0], RECIPES / f"{name}.toml")
+    config = replace(config, evaluation=EvaluationConfig())
+    train(config, folder / "cohort.tsv", folder / "model", Workers(cache=default_folder()))
+    model = interictal.load_model(folder / "model")
+    results = [
+        model.score(interictal.read(row["recording"])) for row in rows if row["site"] == site
     ]
-    foreign, local = [], []
-    for own, other in (sites, sites[::-1]):
-        foreign.append(percentiles(name, variant, other, own, folder))
-        folds = [([p for p in own if p not in own[i::5]], own[i::5]) for i in range(5)]
-        local.append([x for fold in folds for x in percentiles(name, variant, *fold, folder)])
-    return foreign, local
+    return np.array([r.percentile for r in results if "interference_hz" not in r.details])
 
 
-def outside(sites):
-    return np.mean(np.abs(np.concatenate(sites) - 50) > 45)
+def main(data, names):
+    for_caps = [n for n in shipped() if n.endswith(("-1020", "-banana"))]
+    for name in names or [n for n in for_caps if not n.startswith(("screen", "coherence"))]:
+        with tempfile.TemporaryDirectory() as scratch:
+            by_site = [left_out(data, name, site, Path(scratch)) for site in SITES]
+        lowest = -1 if name.startswith("combined") else 5  # only high unusualness is unusual
+        outside = [(x < lowest) | (x > 95) for x in by_site]
+        cells = [f"{out.sum()} of {len(out)}" for out in outside]
+        print(
+            f"| `{name}` | {' | '.join(cells)} | {np.concatenate(outside).mean():.0%} |", flush=True
+        )
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        for model_name, measure in MODELS.items():
-            both = compare(Path(sys.argv[1]), model_name, measure, Path(scratch))
-            cells = [f"{np.mean(x[0]):.0f}, {np.mean(x[1]):.0f} | {outside(x):.0%}" for x in both]
-            print(f"| `{model_name}` | {' | '.join(cells)} |", flush=True)
+    main(Path(sys.argv[1]), sys.argv[2:])

@@ -1,11 +1,13 @@
 """Train or evaluate a background method, from a cohort's path."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from interictal import __version__
+from interictal.background.classifier import CUTOFFS
 from interictal.bundle.manifest import FORMAT_VERSION, Classes, Manifest, Provenance
 from interictal.errors import InterictalError
 from interictal.output.terminal.console import columns, paragraphs
@@ -21,6 +23,7 @@ from interictal_training.measuring.cohort import MeasuredCohort, measure_cohort
 from interictal_training.measuring.workers import Workers
 from interictal_training.methods import TRAINERS
 from interictal_training.validation.evaluation import Evaluation, evaluate
+from interictal_training.validation.performance import proven_cutoffs
 from interictal_training.validation.wording import COLUMNS, figure_rows, probability_notes, protocol
 
 
@@ -66,20 +69,31 @@ def train(
         data = training_set(recordings, target if validation else None, measured.population)
         data.check_healthy()
         fitted = trainer.fit(config.settings, data)
-        head, tables = reference.checked_export(fitted, data.healthy, recordings)
+        export = reference.checked_export(config.method, config.settings, fitted, recordings)
+    provenance = _provenance(config, data, fitted, target)
+    provenance = replace(
+        provenance, findings=provenance.findings + export.findings, reference_kinds=export.kinds
+    )
+    if provenance.classes and validation and target:
+        export.tables[CUTOFFS], dropped = proven_cutoffs(export.tables[CUTOFFS], validation)
+        kinds = {r.kind for r in recordings if r.entry.columns[target.column]}
+        provenance = replace(
+            provenance, findings=provenance.findings + dropped, validated_kinds=tuple(sorted(kinds))
+        )
     notes += reference.notes(len(data.healthy))
 
     manifest = Manifest(
         format_version=FORMAT_VERSION,
         name=config.card.name,
         method=config.method,
-        provenance=_provenance(config, data, fitted, target),
+        provenance=provenance,
         validation=validation,
         settings=config.settings,
         files={},
         front_end=recipe.preprocessing.coefficients,
     )
-    write_bundle(out, manifest, recipe.graph_content, head, tables, model_card(manifest, trainer))
+    card = model_card(manifest, trainer)
+    write_bundle(out, manifest, recipe.graph_content, export.head, export.tables, card)
     return manifest, measured.noting(notes)
 
 

@@ -84,16 +84,23 @@ def calibrate(
         data.check_healthy()
         refitted = trainer.healthy_only
         fitted: Fitted = trainer.fit(manifest.settings, data) if refitted else _Frozen(bundle)
-        head, tables = reference.checked_export(fitted, data.healthy, measured.recordings)
+        export = reference.checked_export(
+            manifest.method, manifest.settings, fitted, measured.recordings
+        )
+    provenance = _provenance(manifest.provenance, config.card, data, refitted)
+    kept = (text for text in provenance.findings if not text.startswith(reference.SENTENCES))
+    provenance = replace(
+        provenance, findings=(*kept, *export.findings), reference_kinds=export.kinds
+    )
     manifest = replace(
         manifest,
         format_version=FORMAT_VERSION,
         name=config.card.name,
-        provenance=_provenance(manifest.provenance, config.card, data, refitted),
+        provenance=provenance,
         validation=None if refitted else manifest.validation,
     )
     card = model_card(manifest, trainer)
-    write_bundle(out, manifest, bundle.feature_graph.content, head, tables, card)
+    write_bundle(out, manifest, bundle.feature_graph.content, export.head, export.tables, card)
     notes = reference.notes(len(data.healthy)) + _withholding_notes(Scorer(bundle), data)
     return manifest, measured.noting(notes)
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from interictal import __version__
 from interictal.background.methods import BACKGROUND_METHODS
+from interictal.background.overall import UNUSUALNESS, UNUSUALNESS_MEANING
 from interictal.errors import InterictalError, UsageError
 from interictal.recording.arrays import Floats
 from interictal_training.commands.preparation import population_entries, prepare, recipe_for
@@ -26,9 +27,9 @@ from interictal_training.measuring.measured import MeasuredRecording, Population
 from interictal_training.measuring.workers import Workers
 from interictal_training.methods import TRAINERS
 from interictal_training.study import comparisons, figures, page
-from interictal_training.study.overview import cohort_section, validation_section
+from interictal_training.study.overview import cohort_section, pairwise_section, validation_section
 from interictal_training.study.plan import Plan, check_groups, make_plan
-from interictal_training.study.subjects import Study
+from interictal_training.study.subjects import ASLEEP, Study
 from interictal_training.validation.evaluation import evaluate
 
 
@@ -48,6 +49,8 @@ def run_study(
         recipe_for(config), entries + population_entries(config), workers, "study"
     ).noting(notes)
     recordings = measured.recordings
+    if any(recording.asleep_s for recording in recordings):
+        plan = replace(plan, confounders=[*plan.confounders, ASLEEP])
     with measured.explaining():
         for column in plan.by:
             check_groups(column, [recording.entry for recording in recordings])
@@ -60,6 +63,8 @@ def run_study(
     classes = (target.positive, target.negative) if target else ()
     measures = [names[index] for index in order]
     score_name, meaning = method.score_name, method.meaning
+    if headline == UNUSUALNESS:
+        score_name, meaning = UNUSUALNESS, UNUSUALNESS_MEANING
     if target and fitted.cutoffs:
         score_name = f"probability of {target.positive[:20]}"
         meaning = "Each subject's probability is from a classifier that was fitted without them."
@@ -80,6 +85,8 @@ def run_study(
         sections += [comparisons.group_section(study, column) for column in plan.by]
         if target:
             sections.append(validation_section(study, plan, target, measured.population))
+        elif len(study.members(study.values(study.label))) > 2:
+            sections.append(pairwise_section(study, measured.population))
         sections += trainer.study(study, fitted)
         sections.append(comparisons.covariate_section(study, plan.covariates, plan.log_covariates))
         if plan.time:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interictal import atomic
+from interictal.atomic import is_litter
 from interictal.bundle import manifest as names
 from interictal.bundle import self_test
 from interictal.bundle.contents import assemble
@@ -38,7 +39,7 @@ def check_destination(folder: Path) -> None:
     """A bundle may replace another, but nothing else."""
     if folder.exists() and not folder.is_dir():
         raise InterictalError(f"{folder} is a file; --out must be a folder")
-    files = (path for path in folder.rglob("*") if not path.is_dir())
+    files = (path for path in folder.rglob("*") if not path.is_dir() and not is_litter(path))
     is_bundle = (folder / names.MANIFEST).is_file() and (folder / names.FEATURES).is_file()
     for path in files:
         name = path.relative_to(folder)

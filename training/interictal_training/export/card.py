@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from interictal.background.methods import BACKGROUND_METHODS
+from interictal.background.overall import UNUSUALNESS, UNUSUALNESS_MEANING
 from interictal.bundle.manifest import Manifest
+from interictal.errors import listed
 from interictal_training.fitting.trainer import Trainer
 from interictal_training.validation.wording import COLUMNS, figure_rows, probability_notes, protocol
 
@@ -19,9 +21,11 @@ def model_card(manifest: Manifest, trainer: Trainer) -> str:
         cleaning.append(f"ICA ({settings.cleaning.ica} components)")
     if settings.cleaning.wake_only:
         cleaning.append("wake only")
-    meaning = (
-        origin.classes.meaning() if origin.classes else BACKGROUND_METHODS[manifest.method].meaning
-    )
+    method = BACKGROUND_METHODS[manifest.method]
+    meaning = origin.classes.meaning() if origin.classes else method.meaning
+    if method.variants(settings, origin.classes is not None)[1] == UNUSUALNESS:
+        meaning = UNUSUALNESS_MEANING
+    kinds = listed(origin.reference_kinds, last="or")
     sections = [
         f"# {manifest.name or manifest.method}",
         f"An Interictal model for `{manifest.method}`, after {trainer.paper.rstrip('.')}. "
@@ -30,7 +34,8 @@ def model_card(manifest: Manifest, trainer: Trainer) -> str:
         "## Data",
         f"Trained on {origin.trained_on}",
         f"The reference holds {origin.windows} windows from {origin.recordings} recordings of "
-        f"{origin.people} healthy people. A percentile ranks a score among these people.",
+        f"{origin.people} healthy people. A percentile ranks a score among these people, and "
+        f"is given only for a recording made with {kinds}.",
         *origin.findings,
         origin.credit,
         "## Input",

@@ -1,31 +1,57 @@
 """The tables that say where healthy people lie. Training and `calibrate` both make them."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from interictal.background.measurement import Measurement
+from interictal.background.classifier import CUTOFFS
+from interictal.background.interval import INTERVAL_FLOORS
+from interictal.background.methods import BACKGROUND_METHODS
 from interictal.background.standing import (
+    AGE_SLOPES,
+    AT_AGE_ZERO,
     HEALTHY_MAPS,
     HEALTHY_SPECTRA,
     REFERENCE,
+    REFERENCE_AGES,
     REFERENCE_DETECTED,
 )
 from interictal.bundle.graphs import Arrays, Graph, run_head
-from interictal.errors import InterictalError
+from interictal.bundle.settings import Settings
+from interictal.errors import InterictalError, listed
 from interictal.recording.arrays import Floats
+from interictal_training.fitting.ages import age_slopes, at_age_zero
 from interictal_training.fitting.averaging import evenly_spaced, mean_by_channel
+from interictal_training.fitting.reliability import split_halves
 from interictal_training.fitting.trainer import FEWEST_PEOPLE, Fitted, mean_scores
 from interictal_training.measuring.measured import MeasuredRecording
 
-NAMES = (REFERENCE, REFERENCE_DETECTED, HEALTHY_MAPS, HEALTHY_SPECTRA)
-
+NAMES = (
+    *(REFERENCE, REFERENCE_DETECTED, REFERENCE + AT_AGE_ZERO, REFERENCE_DETECTED + AT_AGE_ZERO),
+    *(REFERENCE_AGES, AGE_SLOPES, HEALTHY_MAPS, HEALTHY_SPECTRA),
+)
+# How the sentences begin that `checked_export` adds to a model card.
+SENTENCES = ("Split-half reliability", "The reference follows age", "The reference does not follow")
 _ADVISED_PEOPLE = 20
 _CHECKED = 200  # recordings on which the graph is held against the fit
 _MOST_DISAGREEMENT = 1e-4
 _MOST_MAPS = 200
+
+People = dict[str, list[MeasuredRecording]]
+
+
+@dataclass(frozen=True)
+class Export:
+    """`findings` are sentences for the card, and `kinds` what the reference was recorded with."""
+
+    head: bytes
+    tables: dict[str, NDArray[Any]]
+    findings: tuple[str, ...]
+    kinds: tuple[str, ...]
 
 
 def notes(people: int) -> list[str]:
@@ -35,16 +61,53 @@ def notes(people: int) -> list[str]:
 
 
 def checked_export(
-    fitted: Fitted,
-    healthy: Mapping[str, list[Measurement]],
-    recordings: Sequence[MeasuredRecording],
-) -> tuple[bytes, Arrays]:
+    method: str, settings: Settings, fitted: Fitted, recordings: Sequence[MeasuredRecording]
+) -> Export:
     """The head, checked against the fit, and its tables with those of the healthy people.
 
     Each column is sorted on its own, so that no row is a person.
     """
     content, fitted_tables = fitted.export()
     head, tables = Graph(content, "the head graph"), dict(fitted_tables)
+    outputs = _check_head(head, tables, fitted, recordings)
+    suitable = [r for r in recordings if r.entry.healthy and r.measurement.suits_a_reference]
+    people: People = {}
+    for recording in suitable:
+        people.setdefault(recording.entry.subject, []).append(recording)
+    names, _ = BACKGROUND_METHODS[method].variants(settings, classified=CUTOFFS in tables)
+
+    def of_each_person(output: str) -> Floats:
+        by_person = ([r.measurement for r in person] for person in people.values())
+        return np.sort(
+            [mean_by_channel(head, tables, person, output) for person in by_person], axis=0
+        )
+
+    if "maps" in outputs:
+        tables[HEALTHY_MAPS] = _evenly(of_each_person("maps")).astype(np.float32)
+    if "spectra" in outputs:
+        tables[HEALTHY_SPECTRA] = _band(of_each_person("spectra")).astype(np.float32)
+    tables |= _score_tables(fitted, people)
+    findings = _about_age(tables, names)
+
+    is_share = BACKGROUND_METHODS[method].are_shares(names)
+    usual = split_halves(head, tables, is_share, [r.halves for r in suitable if r.halves])
+    detected = split_halves(
+        head, tables, is_share, [r.detected_halves for r in suitable if r.detected_halves]
+    )
+    if usual:
+        tables[INTERVAL_FLOORS] = np.array([usual.floors, (detected or usual).floors])
+        each = (f"{name} {x:.2f}" for name, x in zip(names, usual.correlations, strict=True))
+        findings.append(
+            f"{SENTENCES[0]}, as the intraclass correlation between the first and second half of "
+            f"each healthy recording: {'; '.join(each)}."
+        )
+    return Export(content, tables, tuple(findings), tuple(sorted({r.kind for r in suitable})))
+
+
+def _check_head(
+    head: Graph, tables: Arrays, fitted: Fitted, recordings: Sequence[MeasuredRecording]
+) -> Arrays:
+    """Returns the outputs for the last recording."""
     for recording in evenly_spaced(recordings, _CHECKED):
         measurement = recording.measurement
         outputs = run_head(head, tables, measurement.features, measurement.working)
@@ -53,28 +116,45 @@ def checked_export(
             raise InterictalError(
                 f"the graph disagrees with the fitted model by {disagreement:.2g}"
             )
+    return outputs
 
-    detected: dict[str, list[Measurement]] = {}
-    for recording in recordings:
-        in_reference = (
-            recording.entry.subject in healthy and recording.measurement.suits_a_reference
-        )
-        if in_reference and recording.detected:
-            detected.setdefault(recording.entry.subject, []).append(recording.detected)
-    for name, people in ((REFERENCE, healthy), (REFERENCE_DETECTED, detected)):
-        if len(people) >= max(FEWEST_PEOPLE, len(healthy) / 2):
-            scores = [mean_scores(fitted, subject, people[subject]) for subject in people]
-            tables[name] = np.sort(scores, axis=0)
 
-    def of_each_person(output: str) -> Floats:
-        means = [mean_by_channel(head, tables, person, output) for person in healthy.values()]
-        return np.sort(means, axis=0)
+def _score_tables(fitted: Fitted, people: People) -> dict[str, Floats]:
+    usual = {who: [r.measurement for r in person] for who, person in people.items()}
+    detected = {who: [r.detected for r in person if r.detected] for who, person in people.items()}
+    ages = {
+        who: next((r.age_years for r in person if r.age_years is not None), math.nan)
+        for who, person in people.items()
+    }
+    tables, slopes = {}, None
+    for name, measurements in ((REFERENCE, usual), (REFERENCE_DETECTED, detected)):
+        subjects = [who for who in people if measurements[who]]
+        if len(subjects) < max(FEWEST_PEOPLE, len(people) / 2):
+            continue
+        scores = np.array([mean_scores(fitted, who, measurements[who]) for who in subjects])
+        years = np.array([ages[who] for who in subjects], dtype=float)
+        tables[name] = np.sort(scores, axis=0)
+        if slopes is None:
+            sites = [people[who][0].entry.columns.get("site", "") for who in subjects]
+            slopes = age_slopes(scores, years, sites)
+        if slopes.any():
+            tables[AGE_SLOPES] = slopes
+            tables[name + AT_AGE_ZERO] = np.sort(at_age_zero(scores, years, slopes), axis=0)
+    known = [age for age in ages.values() if math.isfinite(age)]
+    if len(known) >= len(ages) / 2:
+        tables[REFERENCE_AGES] = np.array([min(known), max(known)], dtype=float)
+    else:
+        tables = {name: tables[name] for name in (REFERENCE, REFERENCE_DETECTED) if name in tables}
+    return tables
 
-    if "maps" in outputs:
-        tables[HEALTHY_MAPS] = _evenly(of_each_person("maps")).astype(np.float32)
-    if "spectra" in outputs:
-        tables[HEALTHY_SPECTRA] = _band(of_each_person("spectra")).astype(np.float32)
-    return content, tables
+
+def _about_age(tables: Arrays, names: Sequence[str]) -> list[str]:
+    if AGE_SLOPES in tables:
+        following = (name for name, slope in zip(names, tables[AGE_SLOPES], strict=True) if slope)
+        return [f"{SENTENCES[1]} for {listed(following, 20)}, where an age is given."]
+    if REFERENCE_AGES in tables:
+        return [f"{SENTENCES[2]} age, since that did not help to predict people who were left out."]
+    return []
 
 
 def _evenly(rows: NDArray[Any]) -> NDArray[Any]:

@@ -26,6 +26,7 @@ from interictal_training.cohort import CohortEntry
 from interictal_training.measuring.measured import MeasuredRecording
 
 _MEASUREMENTS = ("measurement", "detected", "opened")
+_PAIRS = ("halves", "detected_halves")
 _ARRAYS = ("features", "onsets_s", "working", "faults", "examined_s")
 
 
@@ -61,10 +62,14 @@ def load(path: Path, entry: CohortEntry) -> MeasuredRecording | None:
         return None
     with np.load(io.BytesIO(content[32:]), allow_pickle=False) as arrays:
         values = json.loads(arrays["values"].item())
-        for name in values.keys() & _MEASUREMENTS:
-            fields = {part: arrays[f"{name}.{part}"] for part in _ARRAYS} | values[name]
-            fields["warnings"] = tuple(fields["warnings"])
-            values[name] = Measurement(**fields)
+        measurements = {}
+        for name, fields in values.pop("measurements").items():
+            fields |= {part: arrays[f"{name}.{part}"] for part in _ARRAYS}
+            measurements[name] = Measurement(**fields | {"warnings": tuple(fields["warnings"])})
+        values |= {name: measurements.get(name) for name in _MEASUREMENTS}
+        for name in _PAIRS:
+            if f"{name}0" in measurements:
+                values[name] = measurements[f"{name}0"], measurements[f"{name}1"]
         return MeasuredRecording(entry, sketch=arrays["sketch"], **values)
 
 
@@ -73,13 +78,18 @@ def store(path: Path, measured: MeasuredRecording) -> None:
     values: dict[str, Any] = {
         "duration_s": measured.duration_s,
         "kind": measured.kind,
+        "asleep_s": measured.asleep_s,
+        "measurements": {},
         "age_years": measured.age_years,
         "blinks_per_min": measured.blinks_per_min,
     }
     arrays: dict[str, Any] = {"sketch": measured.sketch}
-    for name in _MEASUREMENTS:
-        if measurement := getattr(measured, name):
-            values[name] = {
+    measurements = {name: getattr(measured, name) for name in _MEASUREMENTS}
+    for name in _PAIRS:
+        measurements |= {f"{name}{i}": x for i, x in enumerate(getattr(measured, name) or ())}
+    for name, measurement in measurements.items():
+        if measurement:
+            values["measurements"][name] = {
                 "origin": measurement.origin,
                 "warnings": measurement.warnings,
                 "details": measurement.details,

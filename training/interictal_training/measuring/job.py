@@ -1,6 +1,7 @@
 """Measure one recording. This is what a worker runs, so it imports no training library."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
@@ -13,14 +14,18 @@ from interictal.errors import OUT_OF_MEMORY, InterictalError, MissingExtraError,
 from interictal.readers.bids import with_events
 from interictal.recording import Recording
 from interictal.recording.electrodes import kind_of
+from interictal.recording.marks.account import seconds_marked
 from interictal.recording.spans import ALL_TIME, without
 from interictal.screen.method import MEASURES
 from interictal.screen.screener import gather
 from interictal.seizures.features import StepPairer, steps_by_run
+from interictal.usable.examined_time import Origin
 from interictal.usable.eyes.blinks import blink_rate
+from interictal.usable.settings import Segments
 from interictal.usable.survey import survey
 from interictal_training.cohort.table import CohortEntry
 from interictal_training.measuring import cache
+from interictal_training.measuring.halves import halves_of, without_eyes_closed_marks
 from interictal_training.measuring.measured import MeasuredRecording
 from interictal_training.measuring.recipe import FeatureRecipe
 from interictal_training.measuring.sketch import sketch
@@ -90,28 +95,49 @@ class MeasuringJob:
             sketch=sketch(self.recipe.settings, recording),
         )
         if extra == "detected":
-            return replace(measured, detected=self._without_eye_marks(recording, measurement))
+            return self._for_a_reference(recording, measured)
         if extra == "study":
             blinks = blink_rate(recording)
             return replace(
                 measured,
-                blinks_per_min=blinks.good_per_min if blinks else math.nan,
+                blinks_per_min=blinks.best_rate() if blinks else math.nan,
+                asleep_s=seconds_marked(recording, "sleep", "drowsiness"),
                 opened=self._with_eyes_open(recording),
             )
         return measured
 
-    def _without_eye_marks(self, recording: Recording, usual: Measurement) -> Measurement | None:
-        """The windows that detection chooses, if it can."""
+    def _for_a_reference(
+        self, recording: Recording, measured: MeasuredRecording
+    ) -> MeasuredRecording:
+        """With the windows that detection chooses, and with each half, which sets the intervals."""
+        usual = measured.measurement
+        if not usual.suits_a_reference:
+            return measured
+        halves = halves_of(recording)
+        if usual.origin != "all":  # which ignores the marks that hide a half
+            measured = replace(measured, halves=self._both(halves, None, usual.origin))
         if usual.origin == "detected":
-            return usual
-        if usual.origin == "eyes-open":
-            return None
-        marks = [mark for mark in recording.annotations if mark.kind != "eyes closed"]
+            return replace(measured, detected=usual, detected_halves=measured.halves)
+        return replace(
+            measured,
+            detected=self._if_possible(without_eyes_closed_marks(recording), "auto", "detected"),
+            detected_halves=self._both(map(without_eyes_closed_marks, halves), "auto", "detected"),
+        )
+
+    def _both(
+        self, halves: Iterable[Recording], segments: Segments | None, origin: Origin
+    ) -> tuple[Measurement, Measurement] | None:
+        first, second = (self._if_possible(half, segments, origin) for half in halves)
+        return (first, second) if first and second else None
+
+    def _if_possible(
+        self, recording: Recording, segments: Segments | None, origin: Origin
+    ) -> Measurement | None:
         try:
-            measurement = self.recipe.measure(recording.changed(annotations=marks), "auto")
+            measurement = self.recipe.measure(recording, segments)
         except RefusalError:
             return None
-        return measurement if measurement.origin == "detected" else None
+        return measurement if measurement.origin == origin else None
 
     def _with_eyes_open(self, recording: Recording) -> Measurement | None:
         swapped = []

@@ -14,7 +14,10 @@ from interictal_training.cohort.table import CohortEntry
 
 @dataclass(frozen=True)
 class MeasuredRecording:
-    """`detected` is measured with the eye annotations hidden, and `opened` with the eyes open."""
+    """`detected` is measured with the eye annotations hidden, and `opened` with the eyes open.
+
+    The halves are measured from the first and the second half of the usable time alone.
+    """
 
     entry: CohortEntry
     measurement: Measurement
@@ -24,6 +27,9 @@ class MeasuredRecording:
     blinks_per_min: float = math.nan
     detected: Measurement | None = None
     opened: Measurement | None = None
+    halves: tuple[Measurement, Measurement] | None = None
+    detected_halves: tuple[Measurement, Measurement] | None = None
+    asleep_s: float = 0.0
     sketch: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
 

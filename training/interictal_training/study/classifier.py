@@ -11,7 +11,7 @@ from interictal_training.study import figures
 from interictal_training.study.page import Picture, Section, Table
 from interictal_training.study.statistics import Row
 from interictal_training.study.subjects import Study
-from interictal_training.validation.performance import Predictions, calibration
+from interictal_training.validation.performance import Predictions, calibration, right_when_decided
 from interictal_training.validation.roc import FoldScores, auc_with_interval
 
 
@@ -117,6 +117,9 @@ def subgroup_table(study: Study, predictions: Predictions, levels: dict[str, lis
                     "accuracy": hits / n,
                     "low": float(low),
                     "high": float(high),
+                    "accuracy_among_decided": right_when_decided(
+                        predictions, np.isin(predictions.subjects, list(members[level]))
+                    ),
                     "p_between_levels": float(p),
                 }
             )

@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
+from interictal.background.classifier import PROBABILITY
 from interictal_training.fitting.averaging import finite_mean
 from interictal_training.study import figures, statistics
 from interictal_training.study.page import Picture, Section, Table
@@ -52,13 +53,18 @@ def _tests(study: Study, column: str, groups: Groups, measures: int) -> list[str
     for index, measure in enumerate(study.measures[:measures]):
         values = pooled(groups, index)
         if len(values) > 1 and np.ptp(np.concatenate(list(values.values()))) > 0:
-            kruskal.append({"measure": measure, **statistics.kruskal_wallis(values)})
-            dunn += [{"measure": measure, **row} for row in statistics.dunn(values)]
+            kruskal.append({"measure": measure, **statistics.kruskal_wallis(values, measure)})
+            dunn += [{"measure": measure, **row} for row in statistics.dunn(values, measure)]
     parts += [
         Table(f"{column} kruskal-wallis", "Kruskal-Wallis.", kruskal),
         Table(f"{column} dunn", "Dunn's post-hoc tests, with Bonferroni's correction.", dunn),
     ]
     values = pooled(groups, 0)
+    if study.measures[0].startswith(PROBABILITY):
+        parts.append(
+            "The p-values of probabilities allow for the training that the folds share. Tukey's "
+            "test cannot, so its intervals are too narrow."
+        )
     if len(values) > 1 and any(x.std() > 0 for x in values.values()):
         pairs, means = statistics.tukey(values)
         figure, (axes,) = figures.panels(1, 1, (5, 1 + 0.3 * len(means)))

@@ -1,19 +1,26 @@
 """The sections of a study on the cohort itself, and on cross-validation."""
 
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from interictal.errors import InterictalError
 from interictal_training.fitting.averaging import finite_mean
 from interictal_training.fitting.training_set import Target
 from interictal_training.measuring.cohort import MeasuredCohort
-from interictal_training.measuring.measured import Population
+from interictal_training.measuring.measured import MeasuredRecording, Population
+from interictal_training.study import figures as drawing
 from interictal_training.study.classifier import calibration_picture, subgroup_table
-from interictal_training.study.page import Section, Table
+from interictal_training.study.page import Picture, Section, Table
 from interictal_training.study.plan import Plan
-from interictal_training.study.subjects import BLINKS, DURATION, Study, number
-from interictal_training.validation.evaluation import evaluate
+from interictal_training.study.subjects import ASLEEP, BLINKS, DURATION, Study, number
+from interictal_training.validation.evaluation import Evaluation, evaluate
 from interictal_training.validation.wording import probability_notes, protocol
+
+_MOST_PAIRS = 6
 
 
 def cohort_section(study: Study, plan: Plan, measured: MeasuredCohort) -> Section:
@@ -41,7 +48,7 @@ def cohort_section(study: Study, plan: Plan, measured: MeasuredCohort) -> Sectio
         {
             "subject": recording.entry.subject,
             **{
-                c: number(v[i]) if c in (DURATION, BLINKS) else v[i] or None
+                c: number(v[i]) if c in (DURATION, BLINKS, ASLEEP) else v[i] or None
                 for c, v in cells.items()
             },
             "segments": recording.measurement.origin,
@@ -75,7 +82,7 @@ def validation_section(
             {"measure": name, "auc": figures["auc"], "auc_low": low, "auc_high": high, **figures}
         )
     table = Table("cross-validation", "Performance on subjects left out, with 95% intervals.", rows)
-    section = Section("Cross-validation", [protocol(evaluation), table])
+    section = Section("Cross-validation", [protocol(evaluation), table, _curves(result)])
     if result.predictions:
         levels = {column: study.levels(column) for column in (*plan.by[1:], *plan.confounders)}
         section.parts += [f"{heading}: {text}" for heading, text in probability_notes(evaluation)]
@@ -84,3 +91,57 @@ def validation_section(
             subgroup_table(study, result.predictions, levels),
         ]
     return section
+
+
+def _curves(evaluation: Evaluation) -> Picture:
+    figure, (axes,) = drawing.panels(1, 1, (4.8, 4.2))
+    for index, (name, (false_rate, mean, deviation)) in enumerate(
+        list(evaluation.curves.items())[:4]
+    ):
+        style = drawing.line(index)
+        label = f"{name}: AUC {evaluation.variants[name].auc:.2f}"
+        axes.plot([0, *false_rate], [0, *mean], label=label, **style)
+        if name == evaluation.variant:
+            band = np.clip([mean - deviation, mean + deviation], 0, 1)
+            axes.fill_between(false_rate, *band, color=style["color"], alpha=0.15, linewidth=0)
+    axes.plot([0, 1], [0, 1], color="grey", linewidth=0.6)
+    axes.set(xlabel="false positive rate", ylabel="true positive rate", xlim=(0, 1), ylim=(0, 1.01))
+    axes.legend(loc="lower right", fontsize=8)
+    caption = "ROC curves on subjects left out: the mean of the folds, and one SD for the score."
+    return Picture("cross-validated roc", caption, figure)
+
+
+def pairwise_section(study: Study, population: Population | None) -> Section:
+    """With three groups or more, each pair is told apart on its own, as in Wagh et al."""
+    section, rows = Section("Cross-validation of each pair of groups"), list[dict[str, Any]]()
+    config, cells = study.config, study.values(study.label)
+    once = replace(
+        config, evaluation=replace(config.evaluation, repeats=config.evaluation.repeats or 1)
+    )
+    for first, second in list(combinations(study.members(cells), 2))[:_MOST_PAIRS]:
+        healthy = {r.entry.columns[study.label] for r in study.recordings if r.entry.healthy}
+        positive, negative = (first, second) if second in healthy else (second, first)
+        target = Target(study.label, positive, negative, patients=healthy == {negative})
+        # Everyone else loses their label, but still serves the parts of the fit that need none.
+        recordings = [
+            r if cell in (first, second) else _unlabelled(r, study.label)
+            for r, cell in zip(study.recordings, cells, strict=True)
+        ]
+        try:
+            result = evaluate(study.trainer, once, target, recordings, population)
+        except InterictalError as error:
+            section.parts.append(f"{positive} against {negative} is not possible: {error}.")
+            continue
+        figures = result.variants[result.variant]
+        low, high = figures.auc_ci95
+        pair = {"positive": positive, "negative": negative, "measure": result.variant}
+        rows.append(pair | {"auc": figures.auc, "auc_low": low, "auc_high": high})
+    section.parts.append(
+        Table("pairs of groups", "AUCs on subjects left out, with 95% intervals.", rows)
+    )
+    return section
+
+
+def _unlabelled(recording: MeasuredRecording, column: str) -> MeasuredRecording:
+    entry = replace(recording.entry, columns=recording.entry.columns | {column: ""})
+    return replace(recording, entry=entry)

@@ -55,7 +55,8 @@ def check_destination(folder: Path) -> None:
     page = (folder / PAGE).read_text("utf-8", "replace") if (folder / PAGE).is_file() else ""
     study_files = {PAGE, *re.findall(r'<a href="([^"]+)"', page)} if _SIGNATURE in page else set()
     for path in folder.rglob("*"):
-        if not path.is_dir() and (name := path.relative_to(folder).as_posix()) not in study_files:
+        name = path.relative_to(folder).as_posix()
+        if not path.is_dir() and name not in study_files and not atomic.is_litter(path):
             raise InterictalError(
                 f"{folder} holds {name}, which is no part of a study; choose an empty folder"
             )

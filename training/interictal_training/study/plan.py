@@ -14,6 +14,7 @@ from interictal_training.study.subjects import BLINKS, DURATION, FEWEST_IN_A_GRO
 # Only columns with these names are used unasked, since any other may hold names or birth dates.
 _CONFOUNDERS = (
     r"site|cent(re|er)|day|age(_group)?|sex|gender|medications?|asms?|duration|eyes|device"
+    r"|\w*a?sleep\w*"
 )
 _COVARIATES = r"age|(\w+_)?grade"
 _LOG_COVARIATES = r"days_(since|from)\w*|\w*seizure_days"

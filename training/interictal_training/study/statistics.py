@@ -11,9 +11,11 @@ from statsmodels.sandbox.stats.multicomp import simultaneous_ci
 from statsmodels.stats.multicomp import pairwise_tukeyhsd
 from statsmodels.stats.multitest import multipletests
 
+from interictal.background.classifier import PROBABILITY
 from interictal.recording.arrays import Floats
 from interictal_training.fitting.averaging import finite_mean
 from interictal_training.study.subjects import FEWEST_IN_A_GROUP, Groups, pooled
+from interictal_training.validation.roc import SHARED_TRAINING
 
 Row = dict[str, Any]
 
@@ -24,6 +26,13 @@ def corrected(rows: list[Row], method: str = "bonferroni") -> list[Row]:
         return rows
     adjusted = multipletests(np.nan_to_num([row["p"] for row in rows], nan=1), method=method)[1]
     return [{**row, f"p_{method}": float(p)} for row, p in zip(rows, adjusted, strict=True)]
+
+
+def allowing_for_training(p: float, measure: str) -> float:
+    """A classifier's out-of-fold probabilities are not independent, as the tests assume."""
+    if not measure.startswith(PROBABILITY):
+        return p
+    return float(2 * stats.norm.sf(stats.norm.isf(p / 2) / SHARED_TRAINING))
 
 
 def overlap(groups: Groups) -> bool:
@@ -60,18 +69,19 @@ def rank_tests(groups: Groups, measures: Sequence[str]) -> list[Row]:
                     "median_second": float(np.median(b)),
                     "second_higher": float(1 - ranked.statistic / (len(a) * len(b))),
                     "test": test,
-                    "p": float(p),
+                    "p": allowing_for_training(float(p), measure),
                 }
             )
     return corrected(rows)
 
 
-def kruskal_wallis(values: dict[str, Floats]) -> Row:
+def kruskal_wallis(values: dict[str, Floats], measure: str = "") -> Row:
     result = stats.kruskal(*values.values())
-    return {"H": float(result.statistic), "df": len(values) - 1, "p": float(result.pvalue)}
+    p = allowing_for_training(float(result.pvalue), measure)
+    return {"H": float(result.statistic), "df": len(values) - 1, "p": p}
 
 
-def dunn(values: dict[str, Floats]) -> list[Row]:
+def dunn(values: dict[str, Floats], measure: str = "") -> list[Row]:
     """Dunn's post-hoc test on the mean ranks."""
     ranks = stats.rankdata(np.concatenate(list(values.values())))
     parts = np.split(ranks, np.cumsum([len(x) for x in values.values()])[:-1])
@@ -79,9 +89,8 @@ def dunn(values: dict[str, Floats]) -> list[Row]:
     rows = []
     for (first, a), (second, b) in combinations(zip(values, parts, strict=True), 2):
         z = float((b.mean() - a.mean()) / np.sqrt(variance * (1 / len(a) + 1 / len(b))))
-        rows.append(
-            {"first": first, "second": second, "z": z, "p": float(2 * stats.norm.sf(abs(z)))}
-        )
+        p = allowing_for_training(float(2 * stats.norm.sf(abs(z))), measure)
+        rows.append({"first": first, "second": second, "z": z, "p": p})
     return corrected(rows)
 
 

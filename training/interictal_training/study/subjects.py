@@ -14,7 +14,7 @@ from interictal_training.fitting.trainer import Trainer
 from interictal_training.measuring.measured import MeasuredRecording
 
 FEWEST_IN_A_GROUP = 3
-DURATION, BLINKS = "recording duration", "blink rate"
+DURATION, BLINKS, ASLEEP = "recording duration", "blink rate", "time asleep"
 
 # For each level of a column, each subject's rows of scores, ``(rows, measures)``.
 Groups = dict[str, dict[str, Floats]]
@@ -51,7 +51,9 @@ class Study:
     cross_validate: CrossValidate | None = None
 
     def values(self, column: str) -> list[str]:
-        """Each recording's cell. Duration and blink rate are measured, not read."""
+        """Each recording's cell. Duration, blink rate and time asleep are measured, not read."""
+        if column == ASLEEP:
+            return [str(recording.asleep_s) for recording in self.recordings]
         if column == DURATION:
             return [str(recording.duration_s) for recording in self.recordings]
         if column == BLINKS:

@@ -12,6 +12,7 @@ from sklearn.model_selection import RepeatedStratifiedKFold
 
 from interictal.background.classifier import PROBABILITY, category
 from interictal.background.methods import BACKGROUND_METHODS
+from interictal.background.overall import UNUSUALNESS
 from interictal.errors import InterictalError
 from interictal.recording.arrays import Floats
 from interictal_training.config import Config
@@ -24,7 +25,12 @@ from interictal_training.fitting.trainer import (
 from interictal_training.fitting.training_set import Target, check_classes, training_set
 from interictal_training.measuring.measured import MeasuredRecording, Population
 from interictal_training.validation import performance
-from interictal_training.validation.roc import FoldScores, auc_with_interval, hull_threshold
+from interictal_training.validation.roc import (
+    FoldScores,
+    auc_with_interval,
+    hull_threshold,
+    mean_curve,
+)
 
 
 @dataclass(frozen=True)
@@ -57,11 +63,12 @@ class Evaluation:
     categories: performance.Categories | None
     calibration: performance.Calibration | None
     predictions: performance.Predictions | None
+    curves: dict[str, Floats]  # each variant's, as `mean_curve` gives it
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, without anything about single subjects."""
         values = asdict(replace(self, predictions=None))
-        del values["predictions"]
+        del values["predictions"], values["curves"]
         return values
 
 
@@ -101,11 +108,17 @@ def evaluate(
         direction = trainer.patients_score
     method = BACKGROUND_METHODS[config.method]
     names, headline = method.variants(config.settings, classified=predictions is not None)
-    variants = {}
+    variants, curves = {}, {}
     for column, name in enumerate(names):
         if not predictions or name.startswith(PROBABILITY):
             of_variant = [(in_test, scores[:, column]) for in_test, scores in splits]
-            variants[name] = _figures(of_variant, owners, positive, strata, direction, seed)
+            way = direction
+            if UNUSUALNESS in names:  # which is high in patients; the others may go either way
+                way = "high" if name == UNUSUALNESS else "either"
+            learned = bool(predictions) or way == "either" or name in trainer.searched
+            variants[name], curves[name] = _figures(
+                of_variant, owners, positive, strata, way, learned, seed
+            )
     return Evaluation(
         method=config.method,
         target=target.column,
@@ -119,6 +132,7 @@ def evaluate(
         categories=performance.categories(predictions) if predictions else None,
         calibration=performance.calibration(predictions) if predictions else None,
         predictions=predictions,
+        curves=curves,
     )
 
 
@@ -156,8 +170,9 @@ def _figures(
     positive: NDArray[np.bool_],
     strata: NDArray[np.intp],
     direction: str,
+    is_learned: bool,
     seed: int,
-) -> Performance:
+) -> tuple[Performance, Floats]:
     """Choose direction and threshold on each split's training subjects, and test them."""
     tested, called, signs, thresholds = [], [], [], []
     for in_test, scores in splits:
@@ -171,12 +186,12 @@ def _figures(
         called.append(sign * scores[test] >= threshold)
         signs.append(sign)
         thresholds.append(sign * threshold)
-    auc, (lowest, highest) = auc_with_interval(tested, strata, seed)
+    auc, (lowest, highest) = auc_with_interval(tested, strata, seed, is_learned)
     truth, calls = np.concatenate([fold.positive for fold in tested]), np.concatenate(called)
     precision, recall, f1, _ = precision_recall_fscore_support(
         truth, calls, average="binary", zero_division=0
     )
-    return Performance(
+    figures = Performance(
         auc=round(auc, 4),
         auc_ci95=(round(lowest, 4), round(highest, 4)),
         threshold=round(float(np.median(thresholds)), 4),
@@ -188,3 +203,4 @@ def _figures(
         sensitivity=round(float(recall), 4),
         specificity=round(float((~calls[~truth]).mean()), 4),
     )
+    return figures, mean_curve(tested)

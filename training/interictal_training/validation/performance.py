@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import brier_score_loss
 
-from interictal.recording.arrays import Floats
+from interictal.recording.arrays import Flags, Floats
 
 _EDGES = np.linspace(0, 1, 6)
+_LEAST_RIGHT = 0.8
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class Categories:
     withheld: float
     likely_right: float | None
     unlikely_right: float | None
+    decided_right: float | None  # of those in either category
 
 
 def calibration(predictions: Predictions) -> Calibration:
@@ -94,7 +97,28 @@ def categories(predictions: Predictions) -> Categories:
         withheld=_short(predictions.withheld.mean()),
         likely_right=right("likely", predictions.positive),
         unlikely_right=right("unlikely", ~predictions.positive),
+        decided_right=right_when_decided(
+            predictions, np.ones(len(predictions.positive), dtype=bool)
+        ),
     )
+
+
+def right_when_decided(predictions: Predictions, among: Flags) -> float | None:
+    decided = among & (predictions.categories != "indeterminate")
+    right = (predictions.categories == "likely") == predictions.positive
+    return _short(right[decided].mean()) if decided.any() else None
+
+
+def proven_cutoffs(cutoffs: Floats, evaluation: dict[str, Any]) -> tuple[Floats, tuple[str, ...]]:
+    """Without each category that people left out did not bear out, and sentences that say so."""
+    proven, dropped = cutoffs.copy(), []
+    for index, (name, never) in enumerate((("unlikely", -1), ("likely", 2))):
+        right = evaluation["categories"][f"{name}_right"]
+        if 0 <= cutoffs[index] <= 1 and (right is None or right < _LEAST_RIGHT):
+            proven[index] = never
+            how = "was never given" if right is None else f"was right only {right:.0%} of the time"
+            dropped.append(f"For people left out, {name} {how}, so this model never says it.")
+    return proven, tuple(dropped)
 
 
 def _short(value: float | np.floating) -> float:

@@ -1,15 +1,20 @@
 """ROC statistics. A higher value always speaks for the positive class."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import stats
 from sklearn.metrics import roc_curve
 
 from interictal.recording.arrays import Floats
 
 _DRAWS = 2000
+# In cross-validation, A's label helps to score B, and B's helps to score A. Where the labels carry
+# no information, each pair thus counts twice, and a statistic has twice its usual variance.
+SHARED_TRAINING = math.sqrt(2)
 
 
 @dataclass(frozen=True)
@@ -32,12 +37,13 @@ def hull_threshold(values: Floats, positive: NDArray[np.bool_]) -> float:
 
 
 def auc_with_interval(
-    folds: Sequence[FoldScores], strata: NDArray[np.intp], seed: int
+    folds: Sequence[FoldScores], strata: NDArray[np.intp], seed: int, learned: bool = False
 ) -> tuple[float, tuple[float, float]]:
     """The AUC over pairs that shared a test fold, and its 95% bootstrap interval.
 
     Values from different folds come from different fits, so they are never compared. Subjects
-    are resampled within their stratum, and a draw weighs a subject the same in every fold.
+    are resampled within their stratum, and a draw weighs a subject the same in every fold. The
+    interval is widened for a small sample, and for values that were `learned` from the labels.
     """
     rng = np.random.default_rng(seed)
     weights = np.ones((1 + _DRAWS, len(strata)), dtype=np.float32)
@@ -52,5 +58,22 @@ def auc_with_interval(
         wins += ((ups @ ((order + 1) / 2)) * downs).sum(axis=1)
         pairs += ups.sum(axis=1) * downs.sum(axis=1)
     aucs = wins[pairs > 0] / pairs[pairs > 0]
-    low, high = np.percentile(aucs[1:], [2.5, 97.5])
+    freedom = max(len(strata) - 2, 1)
+    widening = (
+        stats.t.ppf(0.975, freedom) / stats.norm.ppf(0.975) * math.sqrt(len(strata) / freedom)
+    )
+    if learned:
+        widening *= SHARED_TRAINING
+    ends = np.percentile(aucs[1:], [2.5, 97.5])
+    low, high = np.clip(aucs[0] + widening * (ends - aucs[0]), 0, 1)
     return float(aucs[0]), (float(low), float(high))
+
+
+def mean_curve(folds: Sequence[FoldScores]) -> Floats:
+    """``(3, 101)``: false positive rates, and the folds' mean true positive rate and its SD."""
+    grid, curves = np.linspace(0, 1, 101), []
+    for fold in folds:
+        if 0 < fold.positive.sum() < len(fold.positive):
+            false_rate, true_rate, _ = roc_curve(fold.positive, fold.values)
+            curves.append(np.interp(grid, false_rate, true_rate))
+    return np.array([grid, np.mean(curves, axis=0), np.std(curves, axis=0)])

@@ -45,6 +45,8 @@ def probability_notes(evaluation: dict[str, Any]) -> list[tuple[str, str]]:
         f"{categories['indeterminate']:.0%} were left indeterminate; {'; '.join(rights)}. "
         f"{categories['withheld']:.0%} would have had their probability withheld."
     )
+    if categories.get("decided_right") is not None:
+        shares += f" Among those given a category, {categories['decided_right']:.0%} were right."
     line = "Brier score {brier:.2f}; slope {slope:.2f} (ideally 1); intercept {intercept:.2f} (0)."
     return [("Categories", shares), ("Calibration", line.format(**calibration))]
 

@@ -7,10 +7,13 @@ absolute power, nothing above 40 Hz, and means over the two sides of the head.
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
+import numpy as np
+
 from interictal.background.classifier import PROBABILITY
 from interictal.background.methods.base import BackgroundMethod
 from interictal.background.methods.network_dynamics import MEASURES as NETWORK_MEASURES
 from interictal.background.methods.tensor_factors import TENSORS, TensorSettings
+from interictal.background.overall import UNUSUALNESS
 from interictal.background.standing import ranked_maps
 from interictal.bundle.graphs import Arrays
 from interictal.bundle.settings import Settings
@@ -24,6 +27,7 @@ Group = Literal["alpha", "entropy", "network", "tensor", "shares", "asymmetry", 
 
 TOP_HZ = 40
 NETWORK_MAPS = ("fragility", "sink index")
+_MOST_DEVIATIONS = 10
 # Scores that need no patients, and the features that they are.
 MEASURES = {
     "alpha-normality": "alpha normality",
@@ -46,7 +50,11 @@ _PAIRS = ("F7-F3", "F8-F4", "T7-F3", "T8-F4", "P7-T7", "P8-T8", "O1-P7", "O2-P8"
 
 @dataclass(frozen=True)
 class CombinedSettings:
-    """A region is a left and a right electrode. The classifier sees the features of `groups`."""
+    """A region is a left and a right electrode. The classifier sees the features of `groups`.
+
+    The defaults here are those of bundles that do not name the setting. `Combined.defaults` has
+    those for training.
+    """
 
     regions: dict[str, tuple[str, str]] = field(default_factory=_REGIONS.copy)
     alpha_pairs: tuple[str, ...] = _PAIRS
@@ -54,6 +62,10 @@ class CombinedSettings:
     peak_hz: tuple[float, float] = (7.0, 13.0)
     slope_hz: tuple[tuple[float, float], ...] = ((2.0, 6.0), (14.0, 30.0))
     groups: tuple[Group, ...] = get_args(Group)
+    choose_groups: bool = False  # keep only those of `groups` that help in the inner folds
+    unusualness: bool = False  # the score without a classifier; otherwise that is alpha normality
+    classify: bool = True  # false fits on the healthy people alone, even if there are patients
+    network_ridge: float = 1e-5
 
     def __post_init__(self) -> None:
         regions = {name: tuple(map(modern_channel, pair)) for name, pair in self.regions.items()}
@@ -84,13 +96,15 @@ class Combined(BackgroundMethod):
     name = "combined"
     score_name = "probability of normality"
     meaning = (
-        "Without patients to train on, the score is alpha normality, from 0 to 1, and the other "
-        "methods' measures are its variants. It is not the chance of being healthy."
+        "Without patients to train on, the score is a standing among healthy people, and each "
+        "method's own measure is a variant. It is not the chance of being healthy."
     )
     shares = ("alpha-normality",)
     overall = True
     defaults = Settings(
-        SignalSettings(CORE, AVERAGE), CombinedSettings(), segments=SegmentSettings(max_windows=30)
+        SignalSettings(CORE, AVERAGE),
+        CombinedSettings(choose_groups=True, unusualness=True, network_ridge=1e-3),
+        segments=SegmentSettings(max_windows=30),
     )
 
     def check(self, settings: Settings) -> None:
@@ -123,7 +137,11 @@ class Combined(BackgroundMethod):
         return TOP_HZ
 
     def variants(self, settings: Settings, classified: bool) -> tuple[list[str], str]:
-        names = [PROBABILITY, *MEASURES] if classified else list(MEASURES)
+        names = list(MEASURES)
+        if classified:
+            names.insert(0, PROBABILITY)
+        elif settings.method.unusualness:
+            names.insert(0, UNUSUALNESS)
         return names, names[0]
 
     def feature_names(self, settings: Settings) -> list[str]:
@@ -133,4 +151,14 @@ class Combined(BackgroundMethod):
         self, outputs: Arrays, tables: Arrays, working: Flags, settings: Settings
     ) -> dict[str, Any]:
         names = [f"{band} share" for band in settings.method.bands_hz]
-        return {"maps": ranked_maps(names, outputs, tables, working, settings.signal.channels)}
+        details = {"maps": ranked_maps(names, outputs, tables, working, settings.signal.channels)}
+        if "deviations" in outputs:
+            features, deviations = self.feature_names(settings), outputs["deviations"].tolist()
+            farthest_first = np.argsort(-outputs["excesses"], kind="stable")[:_MOST_DEVIATIONS]
+            details["deviations"] = {features[i]: round(deviations[i], 3) for i in farthest_first}
+        return details
+
+    def describe(self, details: dict[str, Any]) -> list[tuple[str, str]]:
+        farthest = list(details.get("deviations", {}).items())[:3]
+        text = "; ".join(f"{name}\xa0({deviation:+.1f}\xa0SD)" for name, deviation in farthest)
+        return [("Farthest out", text)] if farthest else []

@@ -32,6 +32,7 @@ class TensorSettings:
     features: Literal["both", "power", "connectivity"] = "both"
     iterations: int = 100
     inverse_penalty: float = 1.0
+    relative: bool = False  # power against the window's own level, so that gain does not matter
 
 
 def feature_sets(settings: Settings) -> list[str]:

@@ -41,6 +41,8 @@ def lines(inspection: Inspection) -> list[str]:
             f"{blinks.potential_per_min:.1f} potential and {blinks.good_per_min:.1f} well-formed"
         )
         doubt = "" if blinks.reliable else "; too few or too irregular to be sure they are blinks"
+        if blinks.good_per_min_eyes_open is not None:
+            doubt = f"; {blinks.good_per_min_eyes_open:.1f} a minute with the eyes open{doubt}"
         items.append(("Blinks", f"{rates} a minute on {blinks.channel}{doubt}"))
 
     rows = [["Label", "Electrode", "Hz", "SD uV", "Usable", "Over time", "Faulty windows"]]

@@ -69,6 +69,10 @@ def doubts(recording: Recording) -> list[str]:
     return warnings
 
 
+def seconds_marked(recording: Recording, *subjects: str) -> float:
+    return _seconds(recording.marked.spans(*subjects), _recorded(recording))
+
+
 def _takers(recording: Recording) -> list[Period]:
     return [period for period in recording.marked.periods if period.subject != "eyes closed"]
 

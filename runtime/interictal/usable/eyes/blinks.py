@@ -12,12 +12,15 @@ from interictal.frontend.frontend import FrontEnd
 from interictal.frontend.montage import from_paths
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats
+from interictal.recording.marks.account import seconds_marked
+from interictal.recording.spans import contains
 from interictal.usable.eyes.ranking import FRONTAL, side_pairs
 
 _SFREQ = 128
 _BAND_HZ = (1.0, 20.0)
 _BLOCK_S = 600
 _SHORTEST_S = 0.05
+_SHORTEST_OPEN_S = 10
 _GOOD, _BEST = 0.90, 0.98
 
 
@@ -36,6 +39,14 @@ class BlinkRate:
     potential_per_min: float
     good_per_min: float
     reliable: bool
+    eyes_open_s: float  # the time that is marked so
+    good_per_min_eyes_open: float | None
+
+    def best_rate(self) -> float:
+        """People blink with open eyes, so the rate in that time is the one to compare."""
+        if self.good_per_min_eyes_open is None:
+            return self.good_per_min
+        return self.good_per_min_eyes_open
 
 
 def blink_rate(recording: Recording) -> BlinkRate | None:
@@ -58,9 +69,10 @@ def blink_rate(recording: Recording) -> BlinkRate | None:
         for start, stop in pairwise(edges.tolist()):
             counts = front_end.read(recording.read_uv, run, start, stop - start)
             for shapes, signal in zip(shapes_by_pair, counts, strict=True):
-                shapes.add(signal / COUNTS_PER_UV)
-    minutes = recording.duration_s / 60
-    rates = [shapes.rate(name, minutes) for name, shapes in zip(pairs, shapes_by_pair, strict=True)]
+                shapes.add(signal / COUNTS_PER_UV, run.onset_s + start / _SFREQ)
+    rates = [
+        shapes.rate(name, recording) for name, shapes in zip(pairs, shapes_by_pair, strict=True)
+    ]
     return max(rates, key=lambda rate: (rate.reliable, rate.good))
 
 
@@ -82,10 +94,10 @@ class _BlinkShapes:
     """Gathers each potential blink's height, straightness and steepness, block by block."""
 
     def __init__(self) -> None:
-        self._blinks = [np.empty((0, 3))]
+        self._blinks = [np.empty((0, 4))]
         self._positive = np.zeros((2, 2))  # sum and count of samples, outside and inside blinks
 
-    def add(self, uv: Floats) -> None:
+    def add(self, uv: Floats, onset_s: float) -> None:
         peaks = find_peaks(uv, _SFREQ)
         inside = np.zeros(len(uv), dtype=bool)
         blinks = []
@@ -95,13 +107,16 @@ class _BlinkShapes:
             inside[peak + 1 - len(up) : peak + len(down)] = True
             levels = up[-1] + 0.1 * (up[0] - up[-1]), up[-1] + 0.9 * (up[0] - up[-1])
             straightness = min(_straightness(up, *levels), _straightness(down, *levels))
-            blinks.append((uv[peak], straightness, (up[:-1] - up[1:]).max(initial=0) * _SFREQ))
-        self._blinks.append(np.reshape(blinks, (-1, 3)))
+            slope = (up[:-1] - up[1:]).max(initial=0) * _SFREQ
+            blinks.append((uv[peak], straightness, slope, onset_s + peak / _SFREQ))
+        self._blinks.append(np.reshape(blinks, (-1, 4)))
         for row, where in zip(self._positive, (~inside, inside), strict=True):
             row += uv[where & (uv > 0)].sum(), np.count_nonzero(where & (uv > 0))
 
-    def rate(self, channel: str, minutes: float) -> BlinkRate:
-        height, straightness, slope = np.concatenate(self._blinks).T
+    def rate(self, channel: str, recording: Recording) -> BlinkRate:
+        height, straightness, slope, times_s = np.concatenate(self._blinks).T
+        minutes, open_s = recording.duration_s / 60, seconds_marked(recording, "eyes open")
+        while_open = sum(contains(recording.marked.open, t) for t in times_s[straightness >= _GOOD])
         good = int((straightness >= _GOOD).sum())
         kept = self._count_typical(height, straightness, slope)
         return BlinkRate(
@@ -112,6 +127,10 @@ class _BlinkShapes:
             potential_per_min=round(len(height) / minutes, 2),
             good_per_min=round(good / minutes, 2),
             reliable=kept is not None,
+            eyes_open_s=open_s,
+            good_per_min_eyes_open=round(60 * while_open / open_s, 2)
+            if open_s >= _SHORTEST_OPEN_S
+            else None,
         )
 
     def _count_typical(self, height: Floats, straightness: Floats, slope: Floats) -> int | None:

@@ -53,6 +53,18 @@ def _values(people: People, channels: Sequence[int], band: int) -> tuple[Floats,
     return np.concatenate([[], *values]), np.concatenate([[], *weights])
 
 
+def _cdf_band(
+    people: People, channels: Sequence[int], band: int, values: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """A grid over `values`, and the two edges of the band on it."""
+    grid = np.linspace(values.min(), values.max(), 80)
+    by_person = (_values([person], channels, band)[0] for person in people)
+    cdfs = np.array([(x[:, None] <= grid).mean(axis=0) for x in by_person if len(x)])
+    draws = np.random.default_rng(0).integers(len(cdfs), size=(400, len(cdfs)))
+    low, high = np.percentile(cdfs[draws].mean(axis=1), [2.5, 97.5], axis=0)
+    return grid, low, high
+
+
 def _distributions(study: Study, name: str, sets: Mapping[str, People], title: str) -> Picture:
     settings = study.config.settings
     regions: dict[str, list[int]] = {}
@@ -68,11 +80,18 @@ def _distributions(study: Study, name: str, sets: Mapping[str, People], title: s
             if len(values):
                 label = f"{level[:25]} ({len(people)})"
                 panel.ecdf(values, weights, label=label, **figures.line(index))
+                band_of_cdf = _cdf_band(people, regions[region], bands.index(band), values)
+                panel.fill_between(
+                    *band_of_cdf, color=figures.line(index)["color"], alpha=0.2, lw=0
+                )
         panel.set_title(f"{region}, {band.replace('_', ' ')}")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     figure.supxlabel("natural log of the share of power", size=9)
     figure.supylabel("cumulative share of windows", size=9)
-    caption = f"{title}: cumulative distributions (CDFs), in which each person weighs the same."
+    caption = (
+        f"{title}: cumulative distributions (CDFs), in which each person weighs the same, with "
+        "95% bands from resampling the people."
+    )
     return Picture(f"cdf by {name}", caption, figure)
 
 

@@ -84,7 +84,9 @@ def layout_of(settings: Settings) -> CombinedLayout:
     entropy = MethodColumns(entropy_settings, (size, bins), first=alpha.stop)
 
     # Its absolute band power is not used, so one narrow band keeps that cheap.
-    narrow = NetworkSettings(method.regions, bands_hz={"unused": (9.0, 10.0)})
+    narrow = NetworkSettings(
+        method.regions, ridge=method.network_ridge, bands_hz={"unused": (9.0, 10.0)}
+    )
     network_settings = replace(settings, method=narrow)
     metrics = len(metric_names(network_settings))
     network = MethodColumns(network_settings, (metrics, size, 1 + size), first=entropy.stop)

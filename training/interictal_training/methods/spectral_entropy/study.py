@@ -1,6 +1,7 @@
 """The figures of Urigüen et al. 2017: the cluster map, and entropy curves for each electrode."""
 
 import numpy as np
+from scipy import stats
 
 from interictal.errors import listed
 from interictal_training.fitting.averaging import finite_mean
@@ -26,10 +27,49 @@ def sections(study: Study, band: FittedEntropy) -> list[Section]:
             "Each channel's in-sample AUC in that band. Over 0.5, the positive class is higher."
         )
         section.parts.append(Table("auc by channel", caption, aucs))
+        section.parts += _band_by_channel(study, band)
     else:
         section.parts.append("The cluster test needs a column with exactly two classes.")
     section.parts += _curves(study, band)
     return [section]
+
+
+def _band_by_channel(study: Study, band: FittedEntropy) -> list[Picture | Table]:
+    """The band's entropy as the mean of all channels, and each channel's ROC curve."""
+    groups, channels = study.measurements(study.label), study.config.settings.signal.channels
+    if not set(study.classes) <= set(groups):
+        return []
+    positive, negative = (
+        np.array([band.by_channel(person, "channel_scores") for person in groups[name]])
+        for name in study.classes
+    )
+    means = [finite_mean(x.T) for x in (positive, negative)]
+    figure, axes = figures.panels(1 + len(channels), 4, (2.5, 2.3), sharex=True, sharey=True)
+    sign = 1 if np.median(means[0]) >= np.median(means[1]) else -1
+    columns = zip([means[0], *positive.T], [means[1], *negative.T], strict=True)
+    for panel, name, (ups, downs) in zip(axes, ("all channels", *channels), columns, strict=True):
+        if np.isfinite(ups).any() and np.isfinite(downs).any():
+            figures.roc(panel, sign * downs[np.isfinite(downs)], sign * ups[np.isfinite(ups)], name)
+        panel.label_outer()
+    ranked = stats.mannwhitneyu(*means)
+    row = {
+        **{
+            f"median_{name}": float(np.median(x))
+            for name, x in zip(study.classes, means, strict=True)
+        },
+        "auc": float(ranked.statistic / (len(positive) * len(negative))),
+        "p": float(ranked.pvalue),
+    }
+    chosen = "The band was chosen in these same data, so this is optimistic."
+    side = "higher" if sign > 0 else "lower"
+    return [
+        Table(
+            "band over all channels",
+            f"The band's entropy, as the mean of all channels. {chosen}",
+            [row],
+        ),
+        Picture("roc by channel", f"ROC curves for {side} entropy in that band. {chosen}", figure),
+    ]
 
 
 def _cluster_map(study: Study, search: Search) -> list[Picture | Table]:

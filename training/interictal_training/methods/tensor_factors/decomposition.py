@@ -13,6 +13,7 @@ from tensorly.decomposition import non_negative_parafac_hals
 
 from interictal.bundle.graphs import Arrays
 from interictal.recording.arrays import Floats
+from interictal_training.methods.tensor_factors.priors import true_to_name
 
 _WARM_UP = 10
 _TOLERANCE = 1e-7
@@ -33,6 +34,7 @@ def decompose(tensor: Floats, spectra: Floats, iterations: int, frozen: bool) ->
 
     The frequency factors start from `spectra`. They stay so if `frozen`. Otherwise they are
     released once the other modes fit them, and end in the order of the priors that they resemble.
+    One whose peak has left its band goes back to its prior, so that its name stays true.
     """
     for plane in tensor:  # one frequency at a time, to keep the temporaries small
         if (missing := np.isnan(plane)).any():
@@ -46,20 +48,26 @@ def decompose(tensor: Floats, spectra: Floats, iterations: int, frozen: bool) ->
     rank, start = spectra.shape[1], _unit(spectra)
     factors = [start.copy(), *(np.full((size, rank), size**-0.5) for size in tensor.shape[1:])]
     factors[2] *= np.linalg.norm(tensor) / rank
-    stages = [([0], iterations)] if frozen else [([0], _WARM_UP), ([], iterations)]
-    for fixed, steps in stages:
+
+    def refined(factors: list[Floats], fixed: list[int], steps: int) -> list[Floats]:
         initial = CPTensor((np.ones(rank), factors))
-        factors = non_negative_parafac_hals(
+        return non_negative_parafac_hals(
             tensor, rank, n_iter_max=steps, init=initial, tol=_TOLERANCE, fixed_modes=fixed
         ).factors
+
+    factors = refined(factors, [0], iterations if frozen else _WARM_UP)
+    if not frozen:
+        factors = refined(factors, [], iterations)
+        order = linear_sum_assignment(start.T @ _unit(factors[0]), maximize=True)[1]
+        factors = [factor[:, order] for factor in factors]
+        if (strayed := ~true_to_name(factors[0])).any():
+            factors[0][:, strayed] = start[:, strayed] * np.linalg.norm(
+                factors[0][:, strayed], axis=0
+            ).clip(1e-3)
+            factors = refined([factor + 1e-9 for factor in factors], [0], iterations)
     fitted_spectra, spatial, loadings = factors
     loadings = loadings * np.linalg.norm(fitted_spectra, axis=0) * np.linalg.norm(spatial, axis=0)
-    order = np.arange(rank)
-    if not frozen:
-        order = linear_sum_assignment(start.T @ _unit(fitted_spectra), maximize=True)[1]
-    return Factors(
-        _unit(fitted_spectra)[:, order], _unit(spatial)[:, order], loadings[:, order], limits
-    )
+    return Factors(_unit(fitted_spectra), _unit(spatial), loadings, limits)
 
 
 def tables(power: Factors, connectivity: Factors) -> Arrays:

@@ -25,6 +25,7 @@ from interictal_training.graphs.spectra import segments
 
 _TINY = 1e-12
 _DOUBLINGS = 10
+_LEVEL_HZ, _FLOOR = 20, 0.2
 
 
 def pairs(channels: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -53,6 +54,10 @@ def feature_graph(settings: Settings) -> bytes:
 
     # Power: the log of Welch's spectral density.
     power = _over_segments(op.add(op.mul(real, real), op.mul(imaginary, imaginary)))
+    inputs = {"windows": windows}
+    if settings.method.relative:
+        inputs["live"] = argument(np.float32, size)
+        power = _relative(power, inputs["live"])
     logs = op.div(op.log(op.max([power, floats(_TINY)])), floats(np.log(10)))
 
     # Connectivity: wPLI = |E[Im X]| / E[|Im X|], where X is a pair's cross-spectrum.
@@ -62,7 +67,15 @@ def feature_graph(settings: Settings) -> bytes:
         op.mul(op.gather(real, first, axis=1), op.gather(imaginary, second, axis=1)),
     )
     features = op.concat([logs, _over_segments(lag), _over_segments(op.abs(lag))], axis=1)
-    return serialise({"windows": windows}, {"features": features})
+    return serialise(inputs, {"features": features})
+
+
+def _relative(power: Var, working: Var) -> Var:
+    """Over the geometric mean up to 20 Hz, with a floor under which the amplifier's noise lies."""
+    low = op.gather(power, integers(np.arange(_LEVEL_HZ)), axis=2)
+    by_channel = op.reduce_mean(op.log(op.add(low, floats(_TINY))), axes=[2], keepdims=0)
+    level = op.exp(op.div(op.matmul(by_channel, working), sum_over(working, 0)))
+    return op.add(op.div(power, reshape(level, -1, 1, 1)), floats(_FLOOR))
 
 
 def _over_segments(x: Var) -> Var:

@@ -8,10 +8,17 @@ import numpy as np
 from specparam import SpectralModel
 
 from interictal.errors import InterictalError
-from interictal.recording.arrays import Floats
+from interictal.recording.arrays import Flags, Floats
 
 _BANDS_HZ = ((1, 4), (4, 8), (8, 13), (13, 25), (25, 45))  # delta to gamma
 _MOST_SPECTRA = 200
+
+
+def true_to_name(spectra: Floats) -> Flags:
+    """For ``(frequencies, 6)``: whether each factor peaks in the band that it is named for."""
+    lowest_hz, highest_hz = np.transpose([(1, 2), *_BANDS_HZ[:-1], (_BANDS_HZ[-1][0], np.inf)])
+    peaks_hz = 1 + spectra.argmax(axis=0)
+    return (lowest_hz <= peaks_hz) & (peaks_hz <= highest_hz)
 
 
 def spectral_priors(log_spectra: Floats, floor: float) -> Floats:
