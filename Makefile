@@ -47,7 +47,7 @@ models: $(DEV)/installed
 	$(call train,combined,1020,healthy-1020 ahepa)
 	$(call train,combined,epoc,guinea-bissau)
 	$(call train,combined,core,guinea-bissau)
-	$(call train,coherence-seizure,1020,siena)
+	$(call train,coherence-seizure,1020,siena healthy-1020 ahepa)
 	$(DEV)/bin/python -m interictal_training.simulation.demo $(MODELS)/demo.edf
 
 bench: $(DEV)/installed

@@ -79,9 +79,8 @@ def eeg():
 
 @pytest.fixture(scope="session")
 def ictal():
-    """Simulated: large rhythms, mostly on the left, from 200 to 230 s."""
-    places = ("T7", "F7", "P7", "C3", "T8", "Fz")
-    rhythms = tuple(Rhythm(at, *kind) for at in places for kind in ((6, 70, 1), (25, 30, 10)))
+    """Simulated: a large rhythm over the left temple, from 200 to 230 s."""
+    rhythms = tuple(Rhythm(at, 5.5, 60, 0.3, 0.35) for at in ("T7", "F7"))
     calm, wild = (simulate(0, 240, person=Person(rhythms=own)) for own in ((), rhythms))
     calm.uv[:, 200 * 128 : 230 * 128] = wild.uv[:, 200 * 128 : 230 * 128]
     return calm

@@ -20,6 +20,7 @@ from interictal.usable.sharing import SharedWork
 if TYPE_CHECKING:  # imported on use, since scoring a file needs neither
     from interictal.screen.findings import Screening
     from interictal.seizures.detection import Detection, DetectorTrace
+    from interictal.seizures.rhythm.layout import Sensitivity
     from interictal.stream import Stream
 
 
@@ -42,25 +43,31 @@ class Model:
         """
         return score_with_trace(self, recording, segments).result
 
-    def detect(self, recording: Recording) -> "Detection":
+    def detect(self, recording: Recording, sensitivity: "Sensitivity" = "usual") -> "Detection":
         """Look for seizures. A recording that the model cannot judge at all raises an error."""
         from interictal.seizures.detection import detect
 
         _check_can_detect(self, recording)
         with self._bundle.naming_refusals():
-            return detect(self._bundle, recording)
+            return detect(self._bundle, recording, sensitivity)
 
     def screen(self, recording: Recording) -> "Screening":
         """Look for what a reader would see, by this model's rules. `assess` adds the detector."""
         return screen_with(self, recording, SharedWork())
 
     def stream(
-        self, sfreq: float, channels: Sequence[str], unit: str = "uV", *, rolling_s: float = 60.0
+        self,
+        sfreq: float,
+        channels: Sequence[str],
+        unit: str = "uV",
+        *,
+        rolling_s: float = 60.0,
+        sensitivity: "Sensitivity" = "usual",
     ) -> "Stream":
         """Start on live samples. A background model scores the latest `rolling_s` seconds."""
         from interictal.stream import Stream
 
-        return Stream(self._bundle, sfreq, channels, unit, rolling_s)
+        return Stream(self._bundle, sfreq, channels, unit, rolling_s, sensitivity)
 
     def __repr__(self) -> str:
         return f"<Model {self.name}>"
@@ -83,13 +90,15 @@ def score_with_trace(
     return Scorer(model._bundle).score(recording, segments, shared or SharedWork())
 
 
-def detect_with_trace(model: Model, recording: Recording) -> "DetectorTrace":
+def detect_with_trace(
+    model: Model, recording: Recording, sensitivity: "Sensitivity" = "usual"
+) -> "DetectorTrace":
     """`Model.detect`, with every window's confidence. Its memory follows the duration."""
     from interictal.seizures.detection import trace_detection
 
     _check_can_detect(model, recording)
     with model._bundle.naming_refusals():
-        return trace_detection(model._bundle, recording)
+        return trace_detection(model._bundle, recording, sensitivity)
 
 
 def _check_can_detect(model: Model, recording: Recording) -> None:

@@ -67,7 +67,9 @@ def main(data, cohorts):
     lost = total = 0
     for path in sorted((data / "siena").glob("*.edf")):
         recording = interictal.read(path)
-        for _, batches in steps_by_run(detector._bundle.preprocessing, recording):
+        preprocessing = detector._bundle.preprocessing
+        montage = preprocessing.montage(recording.wiring, recording.channels)
+        for _, batches in steps_by_run(preprocessing, montage, recording):
             for steps in batches:
                 lost += np.count_nonzero((steps.faults & NOT_EEG.value).any(axis=1))
                 total += len(steps.faults)

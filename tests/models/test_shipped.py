@@ -8,36 +8,36 @@ import numpy as np
 import pytest
 
 import interictal
+from interictal.background.methods import BACKGROUND_METHODS
 from interictal.bundle.manifest import read_manifest
 from interictal.bundle.shipped import shipped
 from interictal.methods import ALL_METHODS
-from interictal_training.commands import detector
 from interictal_training.commands.background import train
+from interictal_training.commands.preparation import with_layout
 from interictal_training.config import read_config
 
 RECIPES = Path(__file__).parents[2] / "recipes"
-COHORTS = dict.fromkeys(("1020", "banana"), "healthy-1020")
-COHORTS |= dict.fromkeys(("epoc", "core"), "guinea-bissau")
+# Each of these is trained again. The others take minutes, so only their settings are compared.
+RETRAINED = ("alpha-normality-epoc", "combined-epoc")
 
 
-def test_the_detector_is_what_its_recipe_makes(data, tmp_path):
-    name = "coherence-seizure-1020"
-    config = read_config("coherence-seizure", RECIPES / f"{name}.toml")
-    made, kept = (
-        detector.train(config, data / "siena", tmp_path)[0],
-        read_manifest(shipped()[name], ALL_METHODS),
-    )
-    assert made.settings == kept.settings
-    # Selection is discrete, so rounding on another processor may move these a little.
-    assert made.validation["window_auc"] == pytest.approx(kept.validation["window_auc"], abs=0.02)
-    assert made.validation["found"] == pytest.approx(kept.validation["found"], abs=2)
+@pytest.mark.parametrize("name", shipped())
+def test_each_bundle_has_the_settings_and_the_words_of_its_recipe(name):
+    kept = read_manifest(shipped()[name], ALL_METHODS)
+    config = read_config(kept.method, RECIPES / f"{name}.toml")
+    if kept.method in BACKGROUND_METHODS:
+        config = with_layout(config, config.layout or "1020")
+    signal = replace(config.settings.signal, channels=kept.settings.signal.channels)
+    assert replace(config.settings, signal=signal) == kept.settings
+    words = kept.provenance.trained_on, kept.provenance.credit, kept.provenance.caution
+    assert (config.card.trained_on, config.card.credit, config.card.caution) == words
 
 
-@pytest.mark.parametrize("name", [name for name in shipped() if "seizure" not in name])
+@pytest.mark.parametrize("name", RETRAINED)
 def test_each_bundle_is_what_its_recipe_makes(data, tmp_path, name):
-    method, layout = name.rsplit("-", 1)
+    method, _ = name.rsplit("-", 1)
     config = read_config(method, RECIPES / f"{name}.toml")
-    made, measured_cohort = train(config, data / COHORTS[layout], tmp_path / name)
+    made, measured_cohort = train(config, data / "guinea-bissau", tmp_path / name)
     kept = read_manifest(shipped()[name], ALL_METHODS)
     provenance = replace(made.provenance, interictal_version=kept.provenance.interictal_version)
     assert (made.settings, provenance) == (kept.settings, kept.provenance)

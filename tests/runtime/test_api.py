@@ -17,7 +17,7 @@ def test_the_result_has_the_documented_keys(clean):
     assert (values["status"], values["reason"], values["category"]) == ("ok", None, None)
     assert len(values["details"]["variants"]) == 3
     assert len(values["details"]["channels"]) == 8
-    assert "34 healthy" in values["details"]["trained_on"]
+    assert "56 healthy" in values["details"]["trained_on"]
 
 
 @pytest.mark.parametrize(("unit", "factor"), [("V", 1e-6), ("mV", 1e-3), ("µV", 1)])

@@ -47,6 +47,8 @@ class ModelSet:
             return self.named
         names = self._usual_for(wiring) + self._stand_ins_for(wiring)
         models = [self._load(name) for name in names or [self._nearest(wiring.electrodes)]]
+        if self._live and DETECTOR not in names and self._detector_fits(wiring):
+            models.append(self.detector)
         return [*models, self.screen] if self._live else models
 
     def shipped_for(self, wiring: Wiring) -> list[str]:
@@ -87,6 +89,9 @@ class ModelSet:
             and manifest.method not in answered
             and self._can_derive(name, wiring)
         ]
+
+    def _detector_fits(self, wiring: Wiring) -> bool:
+        return len(self._needs[DETECTOR] - set(wiring.electrodes)) <= 2
 
     def _can_derive(self, name: str, wiring: Wiring) -> bool:
         return can_derive(wiring, self._manifests[name].settings.signal)

@@ -50,7 +50,7 @@ class Bundle:
         try:
             yield
         except RefusalError as error:
-            raise RefusalError(f"{self.name} {error}") from None
+            raise type(error)(f"{self.name} {error}") from None
 
 
 def assemble(manifest: Manifest, files: Mapping[str, bytes], method: Method) -> Bundle:

@@ -1,7 +1,7 @@
 """The program's own options, and those that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -33,6 +33,10 @@ Age = Annotated[
 ]
 Files = Annotated[list[str], typer.Argument(metavar="FILE...", help="Recordings or folders.")]
 Jobs = Annotated[int, typer.Option(min=1, metavar="N", help="Files worked on at once.")]
+Sensitivity = Annotated[
+    Literal["low", "usual", "high"],
+    typer.Option(help="Of the seizure detector. A higher one raises more false alarms."),
+]
 Csv = Annotated[Path | None, typer.Option("--csv", metavar="OUT", help="Also write a table.")]
 Events = Annotated[
     Path | None, typer.Option("--tsv", metavar="OUT", help="Also write findings as BIDS events.")

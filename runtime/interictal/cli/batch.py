@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Protocol, TypeVar
 
-from interictal.errors import OUT_OF_MEMORY, InterictalError
+from interictal.errors import OUT_OF_MEMORY, InterictalError, UsageError
 from interictal.output.terminal.console import complain, progress
 from interictal.readers import ReadOptions
 from interictal.readers.folders import each_recording, look_through
@@ -30,6 +30,8 @@ def work_on(work: FileWork[T], options: ReadOptions, path: str) -> T:
         if os.path.isdir(path):  # noqa: PTH112  (False, not an error, for any bad path)
             raise InterictalError("this folder holds no recordings")
         return work.answer(path, options.read(path))
+    except UsageError:
+        raise  # it would be the same for every file
     except (InterictalError, OSError) as error:
         reason = str(error)
     except MemoryError:

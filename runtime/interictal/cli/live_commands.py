@@ -9,63 +9,92 @@ from typing import Annotated, Literal
 
 import typer
 
-from interictal.cli.app import Channels, Json, Report, Sfreq, Unit, app, read_options
-from interictal.errors import BundleError, InterictalError, UsageError
+from interictal.cli.app import (
+    Channels,
+    Csv,
+    Files,
+    Jobs,
+    Json,
+    Marks,
+    Report,
+    Sensitivity,
+    Sfreq,
+    Unit,
+    app,
+    read_options,
+)
+from interictal.errors import InterictalError, UsageError
 from interictal.output.terminal.console import (
-    busy,
     complain,
+    despite_closed_pipe,
     show_json,
 )
 
 
 @app.command("detect")
 def detect(
-    file: Annotated[str, typer.Argument(metavar="FILE", help="A recording.")],
+    files: Files,
     model: Annotated[str, typer.Option(metavar="NAME_OR_DIR")] = "coherence-seizure-1020",
+    sensitivity: Sensitivity = "usual",
     as_json: Json = False,
+    csv: Csv = None,
     tsv: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Also write SzCORE's table.")
     ] = None,
+    szcore: Annotated[
+        bool, typer.Option("--szcore", help="Write --tsv even for a file too short to judge.")
+    ] = False,
+    marks: Marks = None,
     report: Report = None,
+    jobs: Jobs = 1,
     sfreq: Sfreq = None,
     unit: Unit = None,
     channels: Channels = None,
 ) -> None:
-    """Look for temporal-lobe seizures in a recording."""
+    """Look for temporal-lobe seizures in recordings."""
+    from interictal.assessment.detections import FileDetector
+    from interictal.cli import batch
     from interictal.cli.destinations import check_destinations
     from interictal.methods import find_method
-    from interictal.model import detect_with_trace, load_model
+    from interictal.model import check_command
+    from interictal.output.detections import write_alarm_marks, write_detections
     from interictal.output.szcore import write_szcore
     from interictal.output.terminal import detection_view
 
-    options, detector = read_options(sfreq, unit, channels), load_model(model)
-    check_destinations([tsv, report], [file])
+    options, detector = (
+        read_options(sfreq, unit, channels),
+        FileDetector(model, sensitivity, bool(report)),
+    )
+    check_command(detector.model, "detect")
+    paths = batch.expand(files, options)
+    if (szcore and not tsv) or (tsv and len(paths) > 1):
+        raise UsageError("--tsv holds the events of one recording, and --szcore needs it")
+    check_destinations([csv, tsv, report], paths, marks)
     if report:
-        from interictal.output.report import page, refusal, seizures
-    recording = None
-    try:
-        recording = options.read(file)
-        with busy("Detecting"):
-            trace = detect_with_trace(detector, recording) if report else None
-            detection = trace.detection if trace else detector.detect(recording)
-    except (UsageError, BundleError):
-        raise
-    except InterictalError as error:
-        if as_json:
-            nothing = {"seconds_evaluated": 0, "events": [], "warnings": [], "reason": str(error)}
-            start = {"schema": 1, "recording": file, "model": detector.name}
-            show_json({**start, "status": "refused", **nothing})
-        if report:
-            page.write(report, [refusal.refusal_chapter(file, recording, [str(error)])])
-        raise InterictalError(f"{file}: {error}") from error
-    if as_json:
-        show_json({"schema": 1, "recording": file, "status": "ok", **detection.to_dict()})
-    else:
-        detection_view.report(file, detection, find_method(detector.method).meaning)
-    if tsv:
-        write_szcore(tsv, detection, recording)
-    if report and trace:
-        page.write(report, [seizures.seizure_chapter(file, recording, trace)])
+        from interictal.output.report import page
+    meaning, brief = find_method(detector.model.method).meaning, len(paths) > 1
+    writes_files, finished = bool(csv or tsv or marks or report), []
+    with batch.work_on_all(detector, options, paths, jobs, "Detecting") as detected:
+        for file in detected:
+            finished.append(file)
+            with despite_closed_pipe(carry_on=writes_files):
+                detection_view.report(file, as_json, brief, meaning)
+    first = finished[0]
+    only_for_szcore = szcore and first.too_little
+    if csv:
+        write_detections(csv, finished)
+    if tsv and (first.detection or only_for_szcore):
+        write_szcore(tsv, first)
+    if marks and first.end_s:
+        write_alarm_marks(marks, first)
+    if report:
+        page.write(report, [file.chapter for file in finished if file.chapter])
+    if only_for_szcore:
+        complain(f"{tsv} has a background row, as SzCORE demands, although nothing was judged")
+    if brief and not as_json:
+        with despite_closed_pipe(carry_on=writes_files):
+            detection_view.close(finished, meaning)
+    raise typer.Exit(0 if only_for_szcore or all(file.detection for file in finished) else 1)
 
 
 @app.command("stream")
@@ -88,6 +117,7 @@ def stream(
         Literal["float32", "float64", "int16", "int32", "text"],
         typer.Option("--format", help="Of standard input: little-endian frames, or lines."),
     ] = "float32",
+    sensitivity: Sensitivity = "usual",
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="Repeatable. A setting of the device."),
@@ -108,7 +138,7 @@ def stream(
     pairs = dict(text.split("=", 1) for text in settings or ())
     try:
         with closing(open_source(source, options, pairs, form, realtime)) as live:
-            session = LiveSession(live, models.models_for(Wiring(live.channels)))
+            session = LiveSession(live, models.models_for(Wiring(live.channels)), sensitivity)
             for reason in (*session.skipped, *(f"warning: {text}" for text in live.warnings)):
                 complain(f"{source}: {reason}")
             for number in (signal.SIGINT, signal.SIGTERM):

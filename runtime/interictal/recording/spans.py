@@ -4,7 +4,9 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 
-from interictal.recording.arrays import Floats
+import numpy as np
+
+from interictal.recording.arrays import Flags, Floats
 
 Span = tuple[float, float]
 
@@ -51,3 +53,11 @@ def _outside(spans: Sequence[Span]) -> list[Span]:
     return [
         (start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True) if stop > start
     ]
+
+
+def touches(spans: Sequence[Span], onsets_s: Floats, length_s: float) -> Flags:
+    """Whether each stretch from `onsets_s` overlaps any of `spans`."""
+    if not spans:
+        return np.zeros(len(onsets_s), dtype=bool)
+    starts_s, stops_s = np.array([*spans, (np.inf, np.inf)]).T
+    return starts_s[np.searchsorted(stops_s, onsets_s + 1e-6)] < onsets_s + length_s - 1e-6

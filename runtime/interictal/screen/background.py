@@ -13,7 +13,7 @@ from interictal.bundle.graphs import Arrays, Graph, run_head
 from interictal.recording.age import ADULT_YEARS
 from interictal.recording.arrays import Flags, Indices, Singles
 from interictal.recording.marks.periods import Marked
-from interictal.recording.spans import ALL_TIME, without
+from interictal.recording.spans import ALL_TIME, touches, without
 from interictal.screen.findings import (
     SIDES,
     Candidate,
@@ -34,7 +34,7 @@ from interictal.screen.layout import (
     ends_of,
 )
 from interictal.screen.method import BACKGROUND_MEASURES, PAGE_S, band_power
-from interictal.screen.pages import Pages, touches
+from interictal.screen.pages import Pages
 
 _MOST_PAGES = 64
 _CLEAR_RHYTHM = 0.55  # log10 of its peak over the rest of the spectrum
@@ -71,10 +71,10 @@ class BackgroundSample:
 
     def push(self, pages: Pages) -> None:
         states = np.full(len(pages.onsets_s), _UNMARKED)
-        states[touches(self._open, pages.onsets_s)] = _OPEN
-        states[~touches(self._not_closed, pages.onsets_s)] = _CLOSED
-        states[touches(self._excluded, pages.onsets_s)] = -1
-        states[touches(self._asleep, pages.onsets_s)] = _ASLEEP
+        states[touches(self._open, pages.onsets_s, PAGE_S)] = _OPEN
+        states[~touches(self._not_closed, pages.onsets_s, PAGE_S)] = _CLOSED
+        states[touches(self._excluded, pages.onsets_s, PAGE_S)] = -1
+        states[touches(self._asleep, pages.onsets_s, PAGE_S)] = _ASLEEP
         for row, state in enumerate(states.tolist()):
             if state < 0:
                 continue

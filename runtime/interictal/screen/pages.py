@@ -1,6 +1,6 @@
 """Pages of ten seconds, a new one every five, so that no pattern falls between two."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +8,8 @@ import numpy as np
 from interictal.bundle.graphs import FeatureGraph
 from interictal.frontend.fixed_point import COUNTS_PER_UV
 from interictal.recording.arrays import Flags, Floats, Singles
-from interictal.recording.spans import Span
 from interictal.screen.layout import RING, Layout, pairs_between, side_weights
-from interictal.screen.method import PAGE_S, SWINGS
+from interictal.screen.method import SWINGS
 from interictal.usable.quality.faults import NOT_EEG, Fault
 from interictal.usable.windows import Windows, join_windows
 
@@ -76,11 +75,3 @@ class PageMaker:
         has_both_sides = (working.reshape(-1, 2, RING).sum(axis=2) >= 2).all(axis=1)
         swing_uv = np.median(features[..., SWINGS].reshape(len(features), -1), axis=1)
         return pages.part(has_both_sides & (swing_uv < _IMPLAUSIBLE_UV))
-
-
-def touches(spans: Sequence[Span], onsets_s: Floats, length_s: float = PAGE_S) -> Flags:
-    """Whether each stretch from `onsets_s` overlaps any of `spans`."""
-    if not spans:
-        return np.zeros(len(onsets_s), dtype=bool)
-    starts_s, stops_s = np.array([*spans, (np.inf, np.inf)]).T
-    return starts_s[np.searchsorted(stops_s, onsets_s + 1e-6)] < onsets_s + length_s - 1e-6

@@ -13,13 +13,13 @@ from interictal.recording.marks.meaning import ACTIVATIONS
 from interictal.recording.marks.periods import RECOVERY, Marked
 from interictal.recording.recording import Recording
 from interictal.recording.source import Channel
-from interictal.recording.spans import ALL_TIME, without
+from interictal.recording.spans import ALL_TIME, touches, without
 from interictal.screen.background import Background, BackgroundSample
 from interictal.screen.fields import FEWEST_ELECTRODES
 from interictal.screen.findings import KINDS, Candidate, Finding, Screening
 from interictal.screen.layout import Layout, find_layout
 from interictal.screen.method import LIMITS, MEASURES, PAGE_S, STEP_S
-from interictal.screen.pages import PageMaker, touches
+from interictal.screen.pages import PageMaker
 from interictal.screen.patterns import Patterns
 from interictal.screen.sharp import SharpTransients
 from interictal.screen.voltage import Suppression, has_signal, suppressed_seconds
@@ -73,7 +73,7 @@ class Screener:
         pages = self._page_maker.push(steps)
         if pages is None or not len(pages.onsets_s):
             return
-        pages = pages.part(has_signal(pages) & ~touches(self._tests, pages.onsets_s))
+        pages = pages.part(has_signal(pages) & ~touches(self._tests, pages.onsets_s, PAGE_S))
         self._suppression.push(pages)
         # Bursts between silences are EEG, although the silences look like an amplifier's noise.
         silent = suppressed_seconds(pages)
@@ -85,7 +85,7 @@ class Screener:
             self._judged_s += min(PAGE_S, onset_s + PAGE_S - self._judged_until_s)
             self._judged_until_s = onset_s + PAGE_S
         self._sample.push(pages.part(pages.like_eeg))
-        provoked = touches(self._activations, pages.onsets_s)
+        provoked = touches(self._activations, pages.onsets_s, PAGE_S)
         self._sharp.push(pages, self._patterns.push(pages, provoked, self._least_periodic))
 
     def episodes(self) -> list[Candidate]:

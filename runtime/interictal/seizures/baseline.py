@@ -7,9 +7,19 @@ from interictal.recording.arrays import Flags, Indices, Singles
 from interictal.seizures.features import WindowFeatures, feature_channels
 from interictal.usable.quality.faults import working_channels
 
-# What became of a window. Only the first is judged.
-STATES = ("judged", "no baseline yet", "artefact", "artefact in the baseline")
-JUDGED, WAITING, ARTEFACT, BAD_BASELINE = range(4)
+# What became of a window. Only the first and the last are judged.
+STATES = (
+    "judged",
+    "no baseline yet",
+    "artefact",
+    "artefact in the baseline",
+    "judged against a short baseline",
+)
+JUDGED, WAITING, ARTEFACT, BAD_BASELINE, SHORT_BASELINE = range(5)
+
+
+def is_judged(states: Indices) -> Flags:
+    return (states == JUDGED) | (states == SHORT_BASELINE)
 
 
 class Baseline:
@@ -68,7 +78,8 @@ class RunningBaseline:
         method, count = self._settings.method, len(windows.features)
         look_back = method.baseline + method.buffer
         self._features = np.concatenate([self._features[-look_back:], windows.features])
-        self._faulty = np.concatenate([self._faulty[-look_back:], windows.faulty])
+        no_baseline = windows.faulty | windows.provoked[:, None]
+        self._faulty = np.concatenate([self._faulty[-look_back:], no_baseline])
 
         changes, states = np.zeros_like(windows.features), np.full(count, WAITING)
         done = max(0, look_back - self._windows_seen)

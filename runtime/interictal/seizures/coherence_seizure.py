@@ -13,6 +13,7 @@ from interictal.bundle.method import Method
 from interictal.bundle.settings import Settings
 from interictal.errors import check, listed
 from interictal.frontend.settings import SignalSettings
+from interictal.seizures.rhythm import layout
 from interictal.usable.settings import QualitySettings
 
 _CHAINS = (
@@ -34,6 +35,8 @@ class CoherenceSettings:
 
     The baseline and its buffer are counted in steps. `both_sides` says what becomes of an alarm
     that fires on the left and the right.
+
+    The `detector` ``rhythm`` is ours. Of the other settings it uses only `merge_s`.
     """
 
     bands_hz: dict[str, tuple[float, float]] = field(default_factory=_BANDS_HZ.copy)
@@ -52,6 +55,7 @@ class CoherenceSettings:
     false_alarms_per_hour: float = 0.08
     ridge: float = 0.1
     components: int = 100
+    detector: Literal["lam", "rhythm"] = "lam"
 
 
 def mirrored(channels: tuple[str, ...]) -> list[int]:
@@ -89,6 +93,12 @@ class CoherenceSeizure(Method):
     def check(self, settings: Settings) -> None:
         method, signal = settings.method, settings.signal
         mirrored(signal.channels)
+        check(
+            method.detector == "lam"
+            or (signal.channels, signal.sfreq, signal.window_s)
+            == (layout.CHANNELS, layout.SFREQ, 1),
+            "the rhythm detector has its own signal.channels, sfreq and window_s; leave them out",
+        )
         check(len(signal.channels) >= 2, "signal.channels must name two channels or more")
         check(bool(method.bands_hz), "method.bands_hz must name a band")
         for name, (low, high) in method.bands_hz.items():
@@ -120,4 +130,6 @@ class CoherenceSeizure(Method):
         )
 
     def highest_hz(self, settings: Settings, tables: Arrays) -> float:
+        if settings.method.detector == "rhythm":
+            return 40.0
         return float(max(high for _, high in settings.method.bands_hz.values()))

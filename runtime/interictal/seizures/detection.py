@@ -10,14 +10,17 @@ import numpy as np
 from interictal.bundle.contents import Bundle
 from interictal.bundle.manifest import Manifest
 from interictal.bundle.settings import Settings
-from interictal.errors import RefusalError, listed
+from interictal.errors import TooLittleEEGError, listed
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats
-from interictal.recording.spans import ALL_TIME, Span, overlap, union, without
+from interictal.recording.spans import ALL_TIME, Span, contains, overlap, union, without
 from interictal.seizures.alarms import Seizure
-from interictal.seizures.baseline import JUDGED, STATES
-from interictal.seizures.detector import RunDetector, WindowMargins
-from interictal.seizures.features import steps_by_run
+from interictal.seizures.baseline import JUDGED, SHORT_BASELINE, STATES
+from interictal.seizures.detector import WindowMargins, new_detector
+from interictal.seizures.features import StepPairer, detector_montage, steps_by_run
+from interictal.seizures.rhythm.alarms import AVERAGED
+from interictal.seizures.rhythm.baseline import FEWEST_WINDOWS
+from interictal.seizures.rhythm.layout import Sensitivity
 from interictal.usable.windows import Windows
 
 _STEPS_AT_ONCE = 30  # the pairs of so many windows still fit the processor's cache
@@ -40,6 +43,8 @@ class Detection:
     unjudged: tuple[Unjudged, ...]
     warnings: tuple[str, ...]
     trained_on: str
+    seconds_with_short_baseline: float = 0.0
+    sensitivity: Sensitivity = "usual"
 
     def to_dict(self) -> dict[str, Any]:
         values = asdict(self)
@@ -58,14 +63,16 @@ class DetectorTrace:
     confidence: Floats
 
 
-def trace_detection(bundle: Bundle, recording: Recording) -> DetectorTrace:
+def trace_detection(
+    bundle: Bundle, recording: Recording, sensitivity: Sensitivity
+) -> DetectorTrace:
     onsets_s, confidence = [], []
 
     def keep(batch: WindowMargins) -> None:
         onsets_s.append(batch.onsets_s)
         confidence.append(batch.confidence())
 
-    detection = detect(bundle, recording, watch=keep)
+    detection = detect(bundle, recording, sensitivity, watch=keep)
     return DetectorTrace(
         manifest=bundle.manifest,
         detection=detection,
@@ -75,50 +82,74 @@ def trace_detection(bundle: Bundle, recording: Recording) -> DetectorTrace:
 
 
 def detect(
-    bundle: Bundle, recording: Recording, watch: Callable[[WindowMargins], None] | None = None
+    bundle: Bundle,
+    recording: Recording,
+    sensitivity: Sensitivity = "usual",
+    watch: Callable[[WindowMargins], None] | None = None,
 ) -> Detection:
     """`watch` sees the margins of every window."""
-    preprocessing = bundle.preprocessing
-    montage = preprocessing.montage(recording.wiring, recording.channels)
-    _check_long_enough(bundle.settings, recording)
-
+    preprocessing, settings = bundle.preprocessing, bundle.settings
+    detector = new_detector(bundle, sensitivity)
+    montage = detector_montage(settings, preprocessing, recording.wiring, recording.channels)
+    _check_long_enough(settings, recording)
     notices, dead_channels = [], set()
-    time_by_state = _TimeByState(window_s=2 * bundle.settings.signal.window_s)
-    for run, batches in steps_by_run(preprocessing, recording):
-        detector = RunDetector(bundle)
+    time_by_state = _TimeByState(window_s=2 * settings.signal.window_s)
+    for run, batches in steps_by_run(preprocessing, montage, recording):
+        pairer = StepPairer(bundle.feature_graph, settings, montage, recording.marked)
         for steps in _one_ahead(batches):
-            batch = detector.push(steps)
-            if batch is None:
+            windows = pairer.push(steps)
+            if windows is None:
                 continue
+            batch = detector.push(windows)
             if watch:
                 watch(batch)
             notices += batch.notices
             dead_channels.update(batch.dead_channels)
             time_by_state.add(batch)
-        notices += detector.alarms.close(run.end_s)
-    judged = time_by_state.spans[JUDGED]
-    if not judged:
-        raise RefusalError("found no baseline that is clean enough: see `interictal inspect`")
+        notices += detector.end_run(run.end_s)
 
+    judged = time_by_state.judged()
+    if not judged:
+        raise TooLittleEEGError("found no baseline that is clean enough: see `interictal inspect`")
+    events = tuple(notice.seizure for notice in notices if notice.kind == "alarm_end")
+    short = without(time_by_state.spans[SHORT_BASELINE], time_by_state.spans[JUDGED])
     warnings = [*recording.warnings, *preprocessing.filter_warnings(montage, recording.channels)]
     if dead_channels:
         warnings.append(f"left out as faulty, at least for a time: {listed(sorted(dead_channels))}")
+    if _seconds(short) > _seconds(judged) / 2 or any(contains(short, e.onset_s) for e in events):
+        warnings.append(
+            f"{_seconds(short):g} s were judged against a short baseline, of less than two minutes"
+        )
     return Detection(
         model=bundle.name,
-        seconds_evaluated=round(sum(stop - start for start, stop in judged), 3),
-        events=tuple(notice.seizure for notice in notices if notice.kind == "alarm_end"),
+        seconds_evaluated=_seconds(judged),
+        events=events,
         unjudged=time_by_state.unjudged(recording),
         warnings=tuple(warnings),
         trained_on=bundle.trained_on,
+        seconds_with_short_baseline=_seconds(short),
+        sensitivity=sensitivity,
     )
+
+
+def _seconds(spans: list[Span]) -> float:
+    return round(sum(stop - start for start, stop in spans), 3)
 
 
 def _check_long_enough(settings: Settings, recording: Recording) -> None:
     step_s, method = settings.signal.window_s, settings.method
+    if method.detector == "rhythm":
+        needed_s = FEWEST_WINDOWS + 1 + AVERAGED
+        if recording.duration_s < needed_s:
+            raise TooLittleEEGError(
+                f"needs {needed_s} s, of which {FEWEST_WINDOWS + 1} s are its baseline, but the "
+                f"recording is too short ({recording.duration_s:g} s)"
+            )
+        return
     needed_s = (method.baseline + method.buffer + method.votes + 1) * step_s
     longest_s = max(run.duration_s for run in recording.runs)
     if longest_s < needed_s:
-        raise RefusalError(
+        raise TooLittleEEGError(
             f"needs {needed_s:g} s without a gap, for a {method.baseline * step_s:g} s baseline "
             f"that ends {method.buffer * step_s:g} s earlier, but the recording is too short "
             f"({longest_s:g} s)"
@@ -148,11 +179,14 @@ class _TimeByState:
             spans = self.spans[state]
             spans[-1:] = union(spans[-1:] + windows)  # only the last span can touch new windows
 
+    def judged(self) -> list[Span]:
+        return union(self.spans[JUDGED] + self.spans[SHORT_BASELINE])
+
     def unjudged(self, recording: Recording) -> tuple[Unjudged, ...]:
         """Windows overlap, so a second may have two states. It is given the first of them."""
         unjudged = [Unjudged(onset_s, duration_s, "gap") for onset_s, duration_s in recording.gaps]
         recorded = union((round(run.onset_s, 3), round(run.end_s, 3)) for run in recording.runs)
-        unexplained = without(recorded, self.spans[JUDGED])
+        unexplained = without(recorded, self.judged())
         reasons = dict(zip(STATES, self.spans, strict=True)) | {"too short a piece": ALL_TIME}
         for reason, spans in reasons.items():
             for start, stop in overlap(unexplained, spans):

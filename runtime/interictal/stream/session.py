@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from interictal.errors import InterictalError
 from interictal.recording.arrays import Floats
+from interictal.seizures.rhythm.layout import Sensitivity
 from interictal.stream.events import Event
 from interictal.stream.sources import DeviceStatus, LiveSource
 from interictal.stream.stream import Stream
@@ -24,13 +25,20 @@ class StreamingModel(Protocol):
     name: str
     trained_on: str
 
-    def stream(self, sfreq: float, channels: Sequence[str], unit: str) -> Stream: ...
+    def stream(
+        self, sfreq: float, channels: Sequence[str], unit: str, *, sensitivity: Sensitivity = ...
+    ) -> Stream: ...
 
 
 class LiveSession:
     """`skipped` says why a model cannot use the source. Set `stop` to end `lines` cleanly."""
 
-    def __init__(self, source: LiveSource, models: Sequence[StreamingModel]) -> None:
+    def __init__(
+        self,
+        source: LiveSource,
+        models: Sequence[StreamingModel],
+        sensitivity: Sensitivity = "usual",
+    ) -> None:
         self._source = source
         self._streams: dict[StreamingModel, Stream] = {}
         self._samples = 0
@@ -38,7 +46,9 @@ class LiveSession:
         self.stop = threading.Event()
         for model in models:
             try:
-                self._streams[model] = model.stream(source.sfreq, source.channels, source.unit)
+                self._streams[model] = model.stream(
+                    source.sfreq, source.channels, source.unit, sensitivity=sensitivity
+                )
             except InterictalError as error:
                 self.skipped.append(str(error))
         if not self._streams:

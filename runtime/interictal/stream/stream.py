@@ -17,6 +17,9 @@ from interictal.recording.units import microvolts_per
 from interictal.screen import SCREENS
 from interictal.screen.layout import find_layout
 from interictal.screen.screener import step_cutter
+from interictal.seizures import DETECTORS
+from interictal.seizures.features import detector_montage
+from interictal.seizures.rhythm.layout import Sensitivity
 from interictal.stream.events import Event
 from interictal.stream.live_detector import LiveDetector
 from interictal.stream.live_screen import LiveScreen
@@ -28,7 +31,13 @@ class Stream:
     """Made by `Model.stream`. Its memory does not grow."""
 
     def __init__(
-        self, bundle: Bundle, sfreq: float, channels: Sequence[str], unit: str, rolling_s: float
+        self,
+        bundle: Bundle,
+        sfreq: float,
+        channels: Sequence[str],
+        unit: str,
+        rolling_s: float,
+        sensitivity: Sensitivity,
     ) -> None:
         described = describe_channels(sfreq, channels, unit)
         preprocessing = bundle.preprocessing
@@ -43,6 +52,10 @@ class Stream:
             self._layout = find_layout(wiring) if bundle.manifest.method in SCREENS else None
             if self._layout:
                 self._cutter = step_cutter(preprocessing, self._layout, described)
+            elif bundle.manifest.method in DETECTORS:
+                montage = detector_montage(bundle.settings, preprocessing, wiring, described)
+                self._cutter = preprocessing.cutter(montage, described)
+                self._detector = LiveDetector(bundle, montage, sensitivity)
             else:
                 montage = preprocessing.montage(wiring, described)
                 self._cutter = preprocessing.cutter(montage, described)
@@ -68,7 +81,7 @@ class Stream:
         return self._advance(ending=False)
 
     def gap(self, duration_s: float = 0.0) -> list[Event]:
-        """Say that samples were lost. Windows, baseline and alarms then start anew."""
+        """Say that samples were lost. No window or alarm spans the gap."""
         self._check_open()
         if not 0 <= duration_s < math.inf:
             raise UsageError(f"a gap must last 0 s or more, not {duration_s!r}")
@@ -97,7 +110,7 @@ class Stream:
         elif self._bundle.manifest.method in BACKGROUND_METHODS:
             self._model = RollingScore(self._bundle, self._sfreq, self._rolling_windows, self._kind)
         else:
-            self._model = LiveDetector(self._bundle)
+            self._model = self._detector
 
     def _advance(self, ending: bool) -> list[Event]:
         """Hand the model every window that has become complete."""

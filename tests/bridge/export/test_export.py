@@ -25,7 +25,7 @@ def altered(folder, settings, **changes):
 def test_the_folder_builds_with_cmake_and_a_changed_table_fails_its_self_test(cli, tmp_path):
     done = cli("export-c", "alpha-normality-1020", "--out", tmp_path / "c", "--sfreq", 500)
     assert done.code == 0
-    assert all(text in done.out for text in ("whole score", "Flash", "RAM", "34 healthy", "500 Hz"))
+    assert all(text in done.out for text in ("whole score", "Flash", "RAM", "56 healthy", "500 Hz"))
     run(program("cmake"), "-S", tmp_path / "c", "-B", tmp_path / "build")
     tables = tmp_path / "c/interictal_model.c"
     sound = tables.read_text()

@@ -13,6 +13,7 @@ from edf_files import edf_bytes
 from edf_files import signal as edf_signal
 from interictal.assessment.files import FileScorer
 from interictal.assessment.model_set import ModelSet
+from interictal.cli.batch import work_on
 from interictal.readers import ReadOptions
 from interictal.recording.electrodes import BANANA
 
@@ -81,7 +82,7 @@ def test_running_out_of_memory_refuses_that_file(monkeypatch):
         raise MemoryError
 
     monkeypatch.setattr(ReadOptions, "read", read)
-    (result,) = FileScorer(ModelSet([]), ReadOptions()).score("a.edf").results
+    (result,) = work_on(FileScorer(ModelSet([])), ReadOptions(), "a.edf").results
     assert (result.status, "not enough memory" in result.reason) == ("refused", True)
 
 

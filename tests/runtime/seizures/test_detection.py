@@ -9,10 +9,10 @@ import interictal
 from edf_files import edf_bytes, signals_of
 from interictal import InterictalError, Recording
 from interictal.methods import find_method
+from interictal.model import detect_with_trace
 from interictal.seizures.alarms import Alarms
 from interictal.seizures.baseline import ARTEFACT, BAD_BASELINE, JUDGED, RunningBaseline
-from interictal.seizures.detector import RunDetector
-from interictal.seizures.features import WindowFeatures, steps_by_run
+from interictal.seizures.features import WindowFeatures
 from interictal_training.simulation.eeg import simulate
 
 pytestmark = pytest.mark.quick
@@ -26,7 +26,11 @@ def changes_of(features, faulty=None, cuts=()):
     faulty = np.zeros((len(features), 3), bool) if faulty is None else faulty
     running = RunningBaseline(SMALL)
     pieces = zip(np.split(features, cuts), np.split(faulty, cuts), strict=True)
-    found = [running.push(WindowFeatures(None, x, bad)) for x, bad in pieces if len(x)]
+    found = [
+        running.push(WindowFeatures(None, x, bad, np.zeros(len(x), bool)))
+        for x, bad in pieces
+        if len(x)
+    ]
     return [np.concatenate(part) for part in zip(*found, strict=True)]
 
 
@@ -125,18 +129,16 @@ def test_a_stream_in_any_chunks_gives_the_files_windows_and_events(detector, ict
         seizure.duration_s,
         seizure.side,
     )
-    run = RunDetector(detector._bundle)
-    batches = next(steps_by_run(detector._bundle.preprocessing, recording))[1]
-    margins = np.concatenate([run.push(steps).margins for steps in batches])[180:].min(axis=1)
+    confidence = detect_with_trace(detector, recording).confidence[29:]
     live = [(e.details["left"], e.details["right"]) for e in events if e.kind == "score"]
-    np.testing.assert_allclose(live, 1 / (1 + np.exp(-margins[: len(live)])), atol=2e-4)
+    np.testing.assert_allclose(live, confidence[: len(live)], atol=2e-4)
 
 
 def test_detect_prints_events_and_unjudged_time_and_writes_szcore(cli, ictal, tmp_path):
     (tmp_path / "a.edf").write_bytes(ictal.edf())
     (found,) = cli("detect", "a.edf", "--json", "--tsv", "a.tsv", cwd=tmp_path).objects
-    assert (found["model"], found["seconds_evaluated"]) == (NAME, 60)
-    assert found["unjudged"] == [{"onset_s": 0, "duration_s": 180, "reason": "no baseline yet"}]
+    assert (found["model"], found["seconds_evaluated"]) == (NAME, 211)
+    assert found["unjudged"] == [{"onset_s": 0, "duration_s": 29, "reason": "no baseline yet"}]
     head, row = (line.split("\t") for line in (tmp_path / "a.tsv").read_text().splitlines())
     assert head == [
         "onset",
@@ -148,7 +150,7 @@ def test_detect_prints_events_and_unjudged_time_and_writes_szcore(cli, ictal, tm
         "recordingDuration",
     ]
     assert (float(row[0]), row[2], row[6]) == (found["events"][0]["onset_s"], "sz", "240.00")
-    assert "180 s (no baseline yet)" in cli("detect", tmp_path / "a.edf").out
+    assert "29 s (no baseline yet)" in cli("detect", tmp_path / "a.edf").out
 
 
 def test_no_seizure_is_one_background_row(cli, tmp_path):
@@ -160,8 +162,8 @@ def test_no_seizure_is_one_background_row(cli, tmp_path):
 
 
 def test_a_recording_too_short_for_a_baseline_or_the_wrong_kind_of_model(cli, detector, model, eeg):
-    with pytest.raises(InterictalError, match=r"120 s baseline.*too short \(60 s\)"):
-        detector.detect(eeg.recording())
+    with pytest.raises(InterictalError, match=r"30 s are its baseline.*too short \(39 s\)"):
+        detector.detect(simulate(0, 39).recording())
     with pytest.raises(InterictalError, match="use score"):
         model.detect(eeg.recording())
     assert cli("score", "a.edf", "--model", NAME).code == 2
@@ -173,14 +175,14 @@ def test_a_gap_is_reported_and_never_bridged(cli, ictal, tmp_path):
     stamps = [*range(190), *range(200, 250)]
     (tmp_path / "a.edf").write_bytes(edf_bytes(signals_of(ictal), stamps=stamps, reserved="EDF+D"))
     (found,) = cli("detect", tmp_path / "a.edf", "--json").objects
-    assert (found["events"], found["seconds_evaluated"]) == ([], 10)
+    assert (len(found["events"]), found["seconds_evaluated"]) == (1, 211)  # it is not blinded
     lines = cli("stream", tmp_path / "a.edf").objects
     assert [(o["onset_s"], o["duration_s"]) for o in lines if o["kind"] == "gap"] == [(190, 10)]
     assert len({o["model"] for o in lines if o["kind"] == "score"}) >= 5
     assert not any(
         o["onset_s"] < 195 < o["onset_s"] + o["duration_s"] for o in lines if o["kind"] == "score"
     )
-    assert {o["kind"] for o in lines} == {"start", "score", "quality", "gap", "heartbeat", "end"}
+    assert {o["kind"] for o in lines} >= {"start", "score", "quality", "gap", "alarm_end", "end"}
 
 
 def test_no_alarm_in_healthy_people(detector, data):

@@ -63,4 +63,4 @@ def test_wrong_usage_is_named_and_changes_nothing(site, tmp_path):
         with pytest.raises(interictal.InterictalError, match=cause):
             calibrate(name, site / "cohort.tsv", *options)
     assert not (tmp_path / "new").exists()
-    assert interictal.load_model(mine).trained_on.startswith("34 healthy")
+    assert interictal.load_model(mine).trained_on.startswith("56 healthy")

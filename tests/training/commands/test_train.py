@@ -1,11 +1,19 @@
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
 import numpy as np
 import onnx
 import pytest
 
 import interictal
 from interictal import InterictalError
+from interictal.bundle.shipped import shipped
 from interictal_training.commands.background import train
 from interictal_training.config import read_config
+from interictal_training.export.bundle import check_destination
 from interictal_training.graphs import building, cdf
 from interictal_training.simulation.eeg import simulate
 
@@ -177,3 +185,36 @@ def test_a_recording_with_interference_enters_no_reference(cohort, tmp_path):
     manifest, measured = train(config, tmp_path / "cohort.tsv", tmp_path / "out")
     assert manifest.provenance.people == 4
     assert "line.edf has narrow interference at 5.2 Hz" in " ".join(measured.warnings)
+
+
+def test_what_a_file_manager_leaves_does_not_block_replacing_a_bundle(tmp_path):
+    shutil.copytree(shipped()["alpha-normality-1020"], tmp_path / "m")
+    (tmp_path / "m/tables/.DS_Store").write_bytes(b"")
+    check_destination(tmp_path / "m")
+    (tmp_path / "m/notes.txt").write_text("mine")
+    with pytest.raises(InterictalError, match=r"notes\.txt"):
+        check_destination(tmp_path / "m")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it finds the workers in /proc")
+def test_sigterm_ends_the_workers(cohort, tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "interictal",
+        "train",
+        "combined",
+        cohort,
+        "--out",
+        tmp_path / "m",
+    ]
+    with subprocess.Popen(
+        [*command, "--jobs", "2", "--no-cache"], stderr=subprocess.PIPE
+    ) as process:
+        children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+        while len(children.read_text().split()) < 3:
+            assert process.poll() is None
+            time.sleep(0.05)
+        process.terminate()
+        process.communicate(timeout=60)  # which ends only when no worker holds the pipe
+    assert (process.returncode, (tmp_path / "m").exists()) == (143, False)

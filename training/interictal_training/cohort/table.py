@@ -28,6 +28,7 @@ class CohortEntry:
     events: Path | None = None  # a table of further annotations
     baseline: Path | None = None  # what a clip is compared with
     population: bool = False  # of a separate, unlabelled cohort
+    artefact: str | None = None  # a simulated one to plant in it, for a detector to ignore
 
 
 def plain(value: str) -> str:

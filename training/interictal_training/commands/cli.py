@@ -156,8 +156,10 @@ def study(
     scheduler: Scheduler = None,
 ) -> None:
     """Run the papers' statistics on a cohort. Needs interictal[train]."""
-    require("interictal_training.commands.study", "train", "study")
-    from interictal_training.commands.study import run_study
+    from interictal.seizures import DETECTORS
+
+    kind = "detector" if method in DETECTORS else "study"
+    run_study = require(f"interictal_training.commands.{kind}", "train", "study").run_study
     from interictal_training.study.page import PAGE
 
     settings = _config(method, config, population, also)

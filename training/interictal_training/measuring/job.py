@@ -15,10 +15,12 @@ from interictal.readers.bids import with_events
 from interictal.recording import Recording
 from interictal.recording.electrodes import kind_of
 from interictal.recording.marks.account import seconds_marked
+from interictal.recording.marks.meaning import ACTIVATIONS
+from interictal.recording.marks.periods import RECOVERY
 from interictal.recording.spans import ALL_TIME, without
 from interictal.screen.method import MEASURES
 from interictal.screen.screener import gather
-from interictal.seizures.features import StepPairer, steps_by_run
+from interictal.seizures.features import StepPairer, detector_montage, steps_by_run
 from interictal.usable.examined_time import Origin
 from interictal.usable.eyes.blinks import blink_rate
 from interictal.usable.settings import Segments
@@ -29,6 +31,7 @@ from interictal_training.measuring.halves import halves_of, without_eyes_closed_
 from interictal_training.measuring.measured import MeasuredRecording
 from interictal_training.measuring.recipe import FeatureRecipe
 from interictal_training.measuring.sketch import sketch
+from interictal_training.simulation.artefacts import with_artefact
 
 # Further measurements, for export or for a study; every window, for a detector; or
 # the screen's candidates.
@@ -61,6 +64,8 @@ class MeasuringJob:
         recording = entry.options.read(entry.path)
         if entry.events:
             recording = with_events(recording, entry.events)
+        if entry.artefact:
+            recording = with_artefact(recording, entry.artefact, entry.path.name)
         extra = self.extra
         if extra == "detected" and not entry.healthy:
             extra = None  # it serves only the healthy reference
@@ -153,8 +158,10 @@ class MeasuringJob:
     def _every_window(self, recording: Recording) -> Measurement:
         """Sound or not, with the annotated seizures in `details`."""
         batches = []
-        for _, steps_of_run in steps_by_run(self.recipe.preprocessing, recording):
-            pairer = StepPairer(self.recipe.graph, self.recipe.settings.quality)
+        settings, preprocessing = self.recipe.settings, self.recipe.preprocessing
+        montage = detector_montage(settings, preprocessing, recording.wiring, recording.channels)
+        for _, steps_of_run in steps_by_run(preprocessing, montage, recording):
+            pairer = StepPairer(self.recipe.graph, settings, montage, recording.marked)
             for steps in steps_of_run:
                 if windows := pairer.push(steps):
                     batches.append(windows)
@@ -172,7 +179,10 @@ class MeasuringJob:
             working=np.ones(faulty.shape[1], dtype=bool),
             origin="all",
             faults=faulty.astype(np.uint16),
-            details={"seizures": seizures},
+            details={
+                "seizures": seizures,
+                "activations": recording.marked.spans(*ACTIVATIONS, RECOVERY),
+            },
         )
 
     def _screened(self, recording: Recording) -> Measurement:

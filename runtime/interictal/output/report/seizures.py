@@ -50,7 +50,7 @@ def seizure_chapter(path: str, recording: Recording, trace: DetectorTrace) -> Ch
     bars = timeline(
         recording,
         {detection.model: (judged, unjudged)},
-        "A window is judged against a baseline before it, so the first minutes of a run never are.",
+        "A window is judged against a baseline before it, so the start of a recording never is.",
         ("judged", "not judged"),
     )
     meanings = {detection.model: find_method(trace.manifest.method).meaning}
@@ -89,9 +89,8 @@ def _by_side(trace: DetectorTrace, end_s: float) -> Picture:
     np.fmax.at(highest, (trace.onsets_s / step_s + 1e-6).astype(int), trace.confidence)
     thinned = f" (the highest in each {step_s:.0f} s)" if step_s >= 2 else ""
     picture = Picture(
-        "Each window's output for a seizure on either side, from the less sure of the two "
-        f"detectors{thinned}. It is scaled so that 0.5 is the threshold. An alarm needs several "
-        "windows above it."
+        f"Each window's output for a seizure on either side{thinned}. It is scaled so that 0.5 is "
+        "the threshold. An alarm needs several windows above it."
     )
     with drawing(picture, 2.5) as figure:
         panels = figure.subplots(2, 1, sharex=True)

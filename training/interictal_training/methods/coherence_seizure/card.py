@@ -5,10 +5,13 @@ from typing import Any
 from interictal.bundle.manifest import Manifest
 from interictal.methods import find_method
 from interictal_training.export.card import join_sections
+from interictal_training.methods.coherence_seizure.rhythm.wording import rhythm_lines
 
 
 def figure_lines(figures: dict[str, Any]) -> list[tuple[str, str]]:
     """An evaluation in words."""
+    if figures.get("detector") == "rhythm":
+        return rhythm_lines(figures)
 
     def shown(value: float | None, form: str) -> str:
         return "not measurable here" if value is None else format(value, form)
@@ -56,9 +59,15 @@ def detector_card(manifest: Manifest, validation: dict[str, Any]) -> str:
     origin, method = manifest.provenance, manifest.settings.method
     both = {"discard": "is discarded", "undetermined": "is reported, with the side undetermined"}
     features = "coherence and of band power" if method.power else "coherence"
+    after = "after Lam et al. 2016"
+    if method.detector == "rhythm":
+        after, features = (
+            "with our own detector in place of that of Lam et al. 2016",
+            "the spectrum",
+        )
     sections = [
         f"# {manifest.name or manifest.method}",
-        f"An Interictal model for `{manifest.method}`, after Lam et al. 2016. It supports "
+        f"An Interictal model for `{manifest.method}`, {after}. It supports "
         "research, and does not diagnose. Nobody's safety may depend on it.",
         find_method(manifest.method).meaning,
         "## Data",

@@ -39,6 +39,10 @@ def run_detectors(
     """The deployed graph, and the deployed rules for alarms."""
     margins = head.run({**detectors.tables(), "features": run.changes})["scores"].astype(float)
     margins[~run.judged] = np.nan
+    return with_alarms(settings, run, margins)
+
+
+def with_alarms(settings: Settings, run: DetectorRun, margins: Floats) -> TestedRun:
     alarms = Alarms(settings)
     notices = alarms.push(run.onsets_s, margins) + alarms.close(float(run.onsets_s[-1]))
     ends = [index for index, notice in enumerate(notices) if notice.kind == "alarm_end"]
@@ -48,6 +52,15 @@ def run_detectors(
 
 
 def evaluate(settings: Settings, runs: Sequence[DetectorRun]) -> dict[str, Any]:
+    patients = {run.subject for run in runs if run.seizures}
+    controls = {run.subject for run in runs} - patients
+    figures = summarise(settings, leave_one_out(settings, runs)[0])
+    return {"patients": len(patients), "controls": len(controls), **figures}
+
+
+def leave_one_out(
+    settings: Settings, runs: Sequence[DetectorRun]
+) -> tuple[list[TestedRun], list[Detectors]]:
     patients = sorted({run.subject for run in runs if run.seizures})
     if (usable := len({r.subject for r in runs if r.ictal.any()})) < FEWEST_PATIENTS:
         raise InterictalError(
@@ -55,12 +68,13 @@ def evaluate(settings: Settings, runs: Sequence[DetectorRun]) -> dict[str, Any]:
             f"leaving one out needs {FEWEST_PATIENTS}"
         )
     others = sorted({run.subject for run in runs} - set(patients))
-    head, tested = Graph(head_graph(settings), "the head"), []
+    head, tested, fits = Graph(head_graph(settings), "the head"), [], []
     for index, patient in enumerate(patients):
         hidden = {patient, *others[index :: len(patients)]}  # controls are shared out
         detectors = fit_detectors(settings, [r for r in runs if r.subject not in hidden])
         tested += [run_detectors(settings, head, detectors, r) for r in runs if r.subject in hidden]
-    return {"patients": len(patients), "controls": len(others), **summarise(settings, tested)}
+        fits.append(detectors)
+    return tested, fits
 
 
 def summarise(settings: Settings, tested: Sequence[TestedRun]) -> dict[str, Any]:
@@ -122,11 +136,13 @@ def summarise(settings: Settings, tested: Sequence[TestedRun]) -> dict[str, Any]
     }
 
 
-def _window_auc(tested: Sequence[TestedRun]) -> float:
+def _window_auc(tested: Sequence[TestedRun]) -> float | None:
     """Of the detectors' mean margin on the higher side, since the side is not known in use."""
     scores = [(result.margins.mean(axis=1).max(axis=1), result.run) for result in tested]
     ictal = np.concatenate([margins[run.ictal] for margins, run in scores])
     quiet = np.concatenate([margins[run.quiet] for margins, run in scores])
+    if not len(ictal) or not len(quiet):
+        return None
     truth = np.arange(len(ictal) + len(quiet)) < len(ictal)
     return round(float(roc_auc_score(truth, np.concatenate([ictal, quiet]))), 4)
 

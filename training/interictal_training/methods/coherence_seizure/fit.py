@@ -30,6 +30,8 @@ class Detectors:
     weights: Floats
     offsets: Floats
     kept: tuple[int, ...]
+    # For each detector, each round's number of features and the share of seizures that it found.
+    selection: tuple[Floats, ...] = ()
 
     def tables(self) -> Arrays:
         return {
@@ -64,7 +66,7 @@ def fit_detectors(settings: Settings, runs: Sequence[DetectorRun]) -> Detectors:
     lateral = np.zeros((len(order), folds + 1), dtype=np.float32)
     for fold in range(folds + 1) if settings.method.asymmetry else ():
         lateral[:, fold] = _side_weights(x[positive & (row_folds != fold)], order, settings) / scale
-    weights, offsets, kept = [], [], []
+    weights, offsets, kept, selection = [], [], [], []
     for basis in (np.eye(len(order), dtype=np.float32), components):
         z, to_weights = x if basis is not components else x @ basis, basis / scale[:, None]
         if any(len(set(positive[row_folds != fold].tolist())) < 2 for fold in range(folds)):
@@ -86,12 +88,13 @@ def fit_detectors(settings: Settings, runs: Sequence[DetectorRun]) -> Detectors:
                     [fit.weights[0] for fit in fits],
                 )
             )
-        features, threshold = _best_round(settings, runs, fold_of, order, rounds)
+        features, threshold, rates = _best_round(settings, runs, fold_of, order, rounds)
+        selection.append(np.array([[len(columns) for columns, _, _ in rounds], rates]))
         final = Logistic(z[:, features], positive, settings.method.ridge).weights
         weights.append(to_weights[:, features] @ final[1:] + lateral[:, -1])
         offsets.append(final[0] - threshold)
         kept.append(len(features))
-    return Detectors(np.transpose(weights), np.array(offsets), tuple(kept))
+    return Detectors(np.transpose(weights), np.array(offsets), tuple(kept), tuple(selection))
 
 
 def _side_weights(left_sided: Singles, order: NDArray[np.intp], settings: Settings) -> Floats:
@@ -128,8 +131,8 @@ def _best_round(
     fold_of: dict[str, int],
     order: NDArray[np.intp],
     rounds: Sequence[tuple[NDArray[np.intp], Singles, list[float]]],
-) -> tuple[NDArray[np.intp], float]:
-    """The round that finds most seizures of patients it has not seen, and its threshold.
+) -> tuple[NDArray[np.intp], float, Floats]:
+    """The round that finds most seizures of unseen patients, its threshold, and each one's share.
 
     Every round keeps to the budget of false alarms, so ties go to the better window AUC.
     """
@@ -168,7 +171,7 @@ def _best_round(
     # Any threshold between the false alarms and the weakest seizure found does as well here.
     above = np.array(seizure_levels)[detected[:, best], best]
     weakest = above.min() if len(above) else floors[best] + 1e-3
-    return rounds[best][0], float((max(floors[best], weakest - 4) + weakest) / 2)
+    return rounds[best][0], float((max(floors[best], weakest - 4) + weakest) / 2), rates
 
 
 def _false_alarm_levels(levels: Sequence[Floats], apart: int, allowed: int) -> Floats:

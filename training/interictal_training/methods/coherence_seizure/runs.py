@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from interictal.bundle.settings import Settings
 from interictal.errors import InterictalError
 from interictal.recording.arrays import Floats, Singles
-from interictal.recording.spans import Span
+from interictal.recording.spans import Span, touches
 from interictal.seizures.baseline import JUDGED, Baseline, RunningBaseline
 from interictal.seizures.features import WindowFeatures, feature_channels
 from interictal_training.cohort import CohortEntry
@@ -79,7 +79,7 @@ def make_runs(settings: Settings, recordings: Sequence[MeasuredRecording]) -> li
         if recording.entry.baseline in by_path:
             runs += _clip(settings, recording, by_path[recording.entry.baseline])
         elif recording.entry.baseline is None and recording.entry.path not in baselines:
-            for windows in _unbroken_parts(settings, recording):
+            for windows in unbroken_parts(settings, recording):
                 changes, states = RunningBaseline(settings).push(windows)
                 runs.append(
                     _detector_run(settings, recording, windows, changes, states, continuous=True)
@@ -96,8 +96,8 @@ def _clip(
     settings: Settings, recording: MeasuredRecording, baseline: MeasuredRecording
 ) -> Iterator[DetectorRun]:
     """A clip without seizure annotations is all seizure if it has a side."""
-    for windows in _unbroken_parts(settings, recording):
-        run = _against(settings, recording, windows, _whole(baseline))
+    for windows in unbroken_parts(settings, recording):
+        run = _against(settings, recording, windows, whole(baseline))
         unmarked = not recording.measurement.details["seizures"] and run.side
         yield replace(run, seizures=[(0.0, recording.duration_s)]) if unmarked else run
 
@@ -108,13 +108,13 @@ def _seizure_free(settings: Settings, baselines: list[MeasuredRecording]) -> Ite
     A seizure clip is far from its baseline. Without the second kind, a detector could learn that.
     """
     for index, recording in enumerate(baselines):
-        whole = _whole(recording)
-        middle = len(whole.features) // 2
-        halves = [whole.part(rows) for rows in (slice(middle), slice(middle + 1, None))]
+        windows = whole(recording)
+        middle = len(windows.features) // 2
+        halves = [windows.part(rows) for rows in (slice(middle), slice(middle + 1, None))]
         for test, other in (halves, halves[::-1]) if middle > 1 else ():
             yield _against(settings, recording, test, other)
         for other_day in (baselines[index + 1 :] + baselines[:index])[:_OTHER_BASELINES]:
-            yield replace(_against(settings, recording, whole, _whole(other_day)), fresh=False)
+            yield replace(_against(settings, recording, windows, whole(other_day)), fresh=False)
 
 
 def _against(
@@ -153,13 +153,16 @@ def _detector_run(
     )
 
 
-def _whole(recording: MeasuredRecording) -> WindowFeatures:
+def whole(recording: MeasuredRecording) -> WindowFeatures:
     measurement = recording.measurement
-    return WindowFeatures(measurement.onsets_s, measurement.features, measurement.faults > 0)
+    provoked = touches(measurement.details["activations"], measurement.onsets_s, 2.0)
+    return WindowFeatures(
+        measurement.onsets_s, measurement.features, measurement.faults > 0, provoked
+    )
 
 
-def _unbroken_parts(settings: Settings, recording: MeasuredRecording) -> Iterator[WindowFeatures]:
-    whole = _whole(recording)
-    breaks = 1 + np.flatnonzero(np.diff(whole.onsets_s) > 1.5 * settings.signal.window_s)
+def unbroken_parts(settings: Settings, recording: MeasuredRecording) -> Iterator[WindowFeatures]:
+    windows = whole(recording)
+    breaks = 1 + np.flatnonzero(np.diff(windows.onsets_s) > 1.5 * settings.signal.window_s)
     for start, stop in zip([0, *breaks], [*breaks, None], strict=True):
-        yield whole.part(slice(start, stop))
+        yield windows.part(slice(start, stop))

@@ -1,0 +1,1 @@
+"""Training of our own detector, which looks for a new rhythm on either side."""

@@ -1,0 +1,133 @@
+"""Simulated artefacts and changes of state, to plant in real EEG. None of them is a seizure."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from interictal.recording.arrays import Floats
+from interictal.recording.electrodes import EARS
+from interictal.recording.positions import position
+from interictal.recording.recording import Recording
+
+Plant = Callable[[Sequence[str], float, int, np.random.Generator], Floats]
+PLANTED_S = (60, 95)
+
+
+def _field(electrodes: Sequence[str], place: tuple[float, float], spread: float) -> Floats:
+    places = np.array([position(name) for name in electrodes])
+    return np.exp(-np.square(places - place).sum(axis=1, keepdims=True) / (2 * spread**2))
+
+
+def _noise(
+    rows: int, samples: int, sfreq: float, band_hz: tuple[float, float], rng: np.random.Generator
+) -> Floats:
+    hz = np.fft.rfftfreq(samples, 1 / sfreq)
+    spectra = np.fft.rfft(rng.standard_normal((rows, samples)))
+    noise = np.fft.irfft(spectra * ((hz >= band_hz[0]) & (hz <= band_hz[1])), samples)
+    return noise / noise.std()
+
+
+def _pulses(
+    samples: int, sfreq: float, hz: float, width_s: float, rng: np.random.Generator
+) -> Floats:
+    """Bell curves of height 1, at a rate that wavers."""
+    time_s = np.arange(samples) / sfreq
+    peaks_s = np.cumsum(rng.uniform(0.85, 1.15, round(hz * time_s[-1]) + 1) / hz)
+    return np.exp(-0.5 * ((time_s - peaks_s[:, None]) / width_s) ** 2).sum(axis=0)
+
+
+def chewing(
+    electrodes: Sequence[str], sfreq: float, samples: int, rng: np.random.Generator
+) -> Floats:
+    """Bursts of muscle at both temples, with the slow wave of the tongue."""
+    bites = _pulses(samples, sfreq, rng.uniform(1, 2), rng.uniform(0.07, 0.12), rng)
+    temples = _field(electrodes, (-1, 0.2), 0.5) + rng.uniform(0.4, 1.6) * _field(
+        electrodes, (1, 0.2), 0.5
+    )
+    muscle = _noise(len(electrodes), samples, sfreq, (rng.uniform(8, 20), 60), rng)
+    return temples * (
+        rng.uniform(30, 120) * bites * muscle + rng.uniform(10, 60) * (bites - bites.mean())
+    )
+
+
+def blinks(
+    electrodes: Sequence[str], sfreq: float, samples: int, rng: np.random.Generator
+) -> Floats:
+    """From now and then, up to a flutter."""
+    lids = _pulses(samples, sfreq, rng.uniform(0.5, 3), rng.uniform(0.05, 0.09), rng)
+    return rng.uniform(80, 250) * _field(electrodes, (0, 1.15), rng.uniform(0.35, 0.55)) * lids
+
+
+def movement(
+    electrodes: Sequence[str], sfreq: float, samples: int, rng: np.random.Generator
+) -> Floats:
+    sway = _noise(len(electrodes), samples, sfreq, (0.3, rng.uniform(2, 6)), rng)
+    muscle = rng.uniform(0, 0.3) * _noise(len(electrodes), samples, sfreq, (15, 60), rng)
+    bouts = np.abs(_noise(1, samples, sfreq, (0.05, 0.4), rng))
+    return (
+        rng.uniform(30, 120) * rng.uniform(0.2, 1, (len(electrodes), 1)) * bouts * (sway + muscle)
+    )
+
+
+def pops(electrodes: Sequence[str], sfreq: float, samples: int, rng: np.random.Generator) -> Floats:
+    """Steps that decay, at one electrode."""
+    starts = rng.random(samples) < rng.uniform(0.5, 4) / sfreq
+    decay = np.exp(-np.arange(round(sfreq)) / sfreq / rng.uniform(0.03, 0.2))
+    at = np.eye(len(electrodes))[rng.integers(len(electrodes))][:, None]
+    return rng.uniform(80, 300) * at * np.convolve(starts, decay)[:samples]
+
+
+def eye_closure(
+    electrodes: Sequence[str], sfreq: float, samples: int, rng: np.random.Generator
+) -> Floats:
+    """Alpha appears at the back of the head, and reaches the temples."""
+    hz, spread = rng.uniform(8.2, 11.5), rng.uniform(0.5, 0.9)
+    left, right = _noise(2, samples, sfreq, (hz - 0.6, hz + 0.6), rng)
+    back = (
+        _field(electrodes, (-0.4, -0.9), spread) * left
+        + _field(electrodes, (0.4, -0.9), spread) * right
+    )
+    return rng.uniform(10, 35) * back
+
+
+def drowsiness(
+    electrodes: Sequence[str], sfreq: float, samples: int, rng: np.random.Generator
+) -> Floats:
+    """Theta everywhere, and slow movements of the eyes from side to side."""
+    places = rng.uniform(-0.8, 0.8, (6, 2))
+    fields = np.hstack([_field(electrodes, (x, y), 0.5) for x, y in places])
+    theta = fields @ _noise(
+        len(places), samples, sfreq, (rng.uniform(2, 4), rng.uniform(6, 7.5)), rng
+    )
+    eyes = _field(electrodes, (-0.9, 0.7), 0.4) - _field(electrodes, (0.9, 0.7), 0.4)
+    return rng.uniform(6, 16) * theta + 30 * eyes * _noise(1, samples, sfreq, (0.1, 0.5), rng)
+
+
+ARTEFACTS: dict[str, Plant] = {
+    "chewing": chewing,
+    "blinks": blinks,
+    "movement": movement,
+    "pops": pops,
+    "eye closure": eye_closure,
+    "drowsiness": drowsiness,
+}
+
+
+def with_artefact(recording: Recording, name: str, seed_text: str) -> Recording:
+    """The start of a recording, with an artefact from `PLANTED_S[0]` to its new end.
+
+    A recording that is too short runs on backwards.
+    """
+    rng = np.random.default_rng(list((name + seed_text).encode("utf-8", "replace")))
+    links = {index: link for index, link in enumerate(recording.wiring.links) if link}
+    sfreq = recording.channels[min(links, default=0)].sfreq
+    rows = [index for index in links if recording.channels[index].sfreq == sfreq]
+    start, stop = (round(seconds * sfreq) for seconds in PLANTED_S)
+    uv = recording.read_uv(rows, 0, min(stop, recording.runs[0].samples(sfreq)[1]))
+    uv = np.pad(uv, ((0, 0), (0, stop - uv.shape[1])), mode="reflect")
+    electrodes = [name for name in recording.electrodes if name not in EARS]
+    at = dict(zip(electrodes, ARTEFACTS[name](electrodes, sfreq, stop - start, rng), strict=True))
+    for row, index in enumerate(rows):
+        plus, minus = links[index]
+        uv[row, start:] += at.get(plus, 0) - at.get(minus, 0)
+    return Recording.from_array(uv, sfreq, [recording.channels[index].label for index in rows])
