@@ -35,9 +35,11 @@ def band_decibels(x):
     return [10 * np.log10(density[:, (hz >= a) & (hz < b)].mean(axis=1)) for a, b in BANDS_HZ]
 
 
-def metric_matrices(uv):
+def metric_matrices(uv, ridge=1e-5):
     """Nine ``(channels, windows)`` matrices from ``(channels, samples)`` at 200 Hz."""
-    network = [network_metrics(linear_model(x)) for x in np.split(uv, uv.shape[1] // 100, axis=1)]
+    network = [
+        network_metrics(linear_model(x, ridge)) for x in np.split(uv, uv.shape[1] // 100, axis=1)
+    ]
     power = [band_decibels(x) for x in np.split(uv, uv.shape[1] // 400, axis=1)]
     return [*np.transpose(network, (1, 2, 0)), *np.transpose(power, (1, 2, 0))]
 

@@ -5,6 +5,8 @@ from fractions import Fraction
 import numpy as np
 from scipy import signal
 
+from interictal.recording.positions import position
+
 PAIRS = ["F7-F3", "F8-F4", "T7-C3", "T8-C4", "P7-P3", "P8-P4", "O1-P3", "O2-P4"]
 
 
@@ -41,3 +43,11 @@ def alpha_fractions(uv, electrodes, sfreq, reach_s=None):
         bands = [power[(hz >= low) & (hz < low + 3)].sum() for low in (7.5, 10.5)]
         fractions[window, channel] = bands / power[(hz >= 0.5) & (hz < 40)].sum()
     return fractions
+
+
+def spread_noise(electrodes, samples, rms_uv, seed=0):
+    """White noise with a field over the head, so that only its spectrum is unlike EEG's."""
+    places = np.array([position(name) for name in electrodes])
+    fields = np.exp(-np.square(places[:, None] - places).sum(axis=2) / 0.5)
+    noise = fields @ np.random.default_rng(seed).normal(size=(len(places), samples))
+    return noise * rms_uv / noise.std()

@@ -63,6 +63,9 @@ def test_nan_and_infinity_cost_their_windows_and_reach_no_result(name, ictal):
     if "seizure" in name:
         found = loaded.detect(recording)
         assert any(s.onset_s < 195 < s.onset_s + s.duration_s for s in found.unjudged)
+    elif "screen" in name:
+        found = loaded.screen(recording)
+        assert 200 < found.seconds_judged < 240
     else:
         found = loaded.score(recording)
         spans = found.details["spans_used"]

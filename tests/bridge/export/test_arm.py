@@ -73,7 +73,7 @@ for name in shipped():
     cutter = preprocessing.cutter(preprocessing.montage(recording.wiring, channels), channels)
     bits = cutter.front_end.read(recording.read_uv, recording.runs[0], 0, 2000).astype("<i4")
     found[name] = [hashlib.sha256(bits.tobytes()).hexdigest(), []]
-    if model.method != "coherence-seizure":
+    if model.method not in ("coherence-seizure", "screen"):
         result = model.score(recording, "all")
         assert result.status == "ok", result.reason
         variants = result.details["variants"].values()

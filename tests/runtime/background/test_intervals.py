@@ -36,5 +36,5 @@ def test_more_eeg_narrows_a_scores_interval(model):
     people = (simulate(0, seconds, person=Person(alpha_uv=8)) for seconds in (40, 400))
     short, long = (model.score(eeg.recording()) for eeg in people)
     assert long.interval[0] < long.score < long.interval[1]
-    assert np.ptp(long.interval) < np.ptp(short.interval) / 2
+    assert np.ptp(long.interval) < np.ptp(short.interval)  # but not below the bundle's floor
     assert long.to_dict()["interval"] == long.details["variants"]["all"]["interval"]

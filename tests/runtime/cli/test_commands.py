@@ -38,7 +38,7 @@ def test_the_table_explains_the_score(cli, edf, clean):
     assert (done.code, done.err) == (0, "")
     for words in (
         f"{clean.score:.2f}",
-        "healthy reference people",
+        "among 56 healthy people",
         "Trained on",
         "not a diagnosis",
     ):
@@ -76,7 +76,8 @@ def test_the_headset_gets_its_own_model_and_a_hint_for_the_wrong_one(cli, tmp_pa
 def test_a_refusal_is_one_line_and_exit_1(cli, tmp_path, content, cause):
     (tmp_path / "x.edf").write_bytes(content())
     done = cli("score", tmp_path / "x.edf")
-    assert (done.code, done.out, done.err.count("\n")) == (1, "", 1)
+    assert (done.code, done.err.count("\n")) == (1, 1)
+    assert "Screen" in done.out if cause == "too short" else done.out == ""
     assert cause in done.err
 
 

@@ -53,7 +53,7 @@ def test_it_has_every_score_and_every_picture(scored):
     assert f"{scored[1][0]['score']:.2f}" in page.text
     assert page.pictures.count("Sample traces") == 2
     assert {"Which EEG was used", "Spectra", "Scalp maps"} < {*page.pictures}
-    assert len(set(re.findall(r"manifest [0-9a-f]{64}", page.text))) == len(scored[1])
+    assert len(set(re.findall(r"format 1; [0-9a-f]{64}", page.text))) == len(scored[1])
     assert scored[0].stat().st_size < 3e6
 
 
@@ -112,7 +112,7 @@ def test_each_alarm_gets_its_traces(cli, ictal, tmp_path):
     (found,) = cli("detect", "a.edf", "--json", "--report", "out.html", cwd=tmp_path).objects
     page, (event,) = read(tmp_path / "out.html"), found["events"]
     assert f"{event['duration_s']:g} s {event['side']} {event['confidence']:.2f}" in page.text
-    assert "180 s (no baseline yet)" in page.text
+    assert "29 s (no baseline yet)" in page.text
     assert page.pictures == [
         "Probability over time",
         "Which EEG was judged",

@@ -241,7 +241,7 @@ def test_the_experts_examples(data, screen):
 
 
 def test_spikes_in_real_eeg_are_found_and_pops_are_not(data):
-    planted, found, sided = benchmark.on_planted(data, 3, is_spike=True, every=2)
+    planted, found, sided = benchmark.on_planted(data, 3, is_spike=True)
     assert (found >= 0.75 * planted, sided >= 0.9 * found) == (True, True)
     planted, found, _ = benchmark.on_planted(data, 10, is_spike=False, every=4)
     assert found <= 0.05 * planted

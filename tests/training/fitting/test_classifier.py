@@ -21,6 +21,7 @@ from interictal_training.measuring.workers import Workers
 from interictal_training.methods import TRAINERS
 from interictal_training.simulation.eeg import Person, simulate
 from interictal_training.validation import evaluation
+from oracles import spread_noise
 
 QUICK = '[method]\nfeatures = "paper"\n[evaluation]\nrepeats = 1\nfolds = 3\n'
 QUICK += '[study]\nconfounders = ["coin"]'
@@ -64,7 +65,7 @@ def test_the_classifier_uses_only_the_default_operators(trained):
 
 
 def test_noise_gets_measurements_but_no_probability(cli, trained, eeg, tmp_path):
-    noise = replace(eeg, uv=np.random.default_rng(0).normal(0, 20, eeg.uv.shape))
+    noise = replace(eeg, uv=spread_noise(eeg.electrodes, eeg.uv.shape[1], 20))
     result = trained[1].score(noise.recording())
     assert (result.status, result.score, result.category) == ("ok", None, None)
     assert "unlike those it was trained on" in result.reason

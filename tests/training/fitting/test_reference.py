@@ -90,7 +90,7 @@ def test_a_category_that_was_not_borne_out_is_never_given():
 def test_slow_eeg_is_unusual_overall_and_says_what_lies_far_out():
     overall = interictal.assess(simulate(0, 60, person=Person(alpha_hz=5.5)).recording()).overall
     assert overall.unusual
-    assert "theta share" in " ".join(overall.driven_by)
+    assert "alpha share, occipital (low)" in overall.driven_by
 
 
 def test_no_one_with_dementia_is_called_likely(data):

@@ -16,7 +16,7 @@ from interictal.recording.electrodes import TEN_TWENTY
 from interictal_training.commands import detector
 from interictal_training.config import read_config
 from interictal_training.measuring.workers import Workers
-from interictal_training.methods.coherence_seizure import evaluation, fit, graphs
+from interictal_training.methods.coherence_seizure import evaluation, fit, graphs, runs
 from interictal_training.methods.coherence_seizure.selection import Logistic, backward
 from interictal_training.simulation.eeg import Episode, Person, simulate
 
@@ -130,7 +130,8 @@ def test_the_asymmetry_model_sees_only_differences_between_the_sides():
 
 def test_clips_take_negatives_against_other_recordings_and_hide_the_patient(data, monkeypatch):
     config = read_config("coherence-seizure", None)
-    recipe, records, measured_cohort = detector._measure(config, data / "siena", Workers())
+    recipe, measured_cohort = detector._measure(config, data / "siena", Workers())
+    records = runs.make_runs(recipe.settings, measured_cohort.recordings)
     assert "18 channels" in measured_cohort.warnings[0]
     assert sum(len(record.seizures) for record in records) == 31
     assert sum(not record.fresh for record in records if record.subject == "pn00") == 10

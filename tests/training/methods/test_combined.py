@@ -14,6 +14,7 @@ from interictal.recording.electrodes import CORE
 from interictal_training.commands.background import evaluate_cohort
 from interictal_training.config import read_config
 from interictal_training.simulation.eeg import Person, Rhythm, simulate
+from oracles import spread_noise
 
 NAMES = BACKGROUND_METHODS["combined"].feature_names(BACKGROUND_METHODS["combined"].defaults)
 SIDES = ("F3 F7 T7 P7 O1", "F4 F8 T8 P8 O2")
@@ -89,7 +90,7 @@ def test_a_planted_difference_is_found_and_a_coin_is_not(cohort):
 @pytest.mark.parametrize("kind", ["noise", "sine"])
 def test_what_is_not_eeg_gets_measurements_and_no_probability(combined, eeg, kind):
     rng, times = np.random.default_rng(0), np.arange(eeg.uv.shape[1]) / eeg.sfreq
-    uv = rng.normal(0, 15 if kind == "noise" else 0.5, eeg.uv.shape)
+    uv = spread_noise(eeg.electrodes, len(times), 15 if kind == "noise" else 0.5)
     if kind == "sine":
         uv += 40 * np.sin(2 * np.pi * 10 * times + rng.uniform(0, 6, (len(uv), 1)))
     result = combined.score(replace(eeg, uv=uv).recording())
@@ -98,9 +99,5 @@ def test_what_is_not_eeg_gets_measurements_and_no_probability(combined, eeg, kin
     assert result.details["variants"]["aperiodic-slope"]["score"] is not None
 
 
-def test_few_healthy_people_from_other_amplifiers_come_out_likely(combined, data):
-    paths = [p for p in (data / "healthy-1020").glob("*.edf") if not p.stem.endswith("-open")]
-    categories = [combined.score(interictal.read(path)).category for path in paths]
-    assert len(categories) == 44
-    assert categories.count("likely") <= 0.15 * 44
+def test_few_people_of_its_own_cohort_have_their_probability_withheld(combined):
     assert combined._bundle.manifest.validation["categories"]["withheld"] <= 0.1

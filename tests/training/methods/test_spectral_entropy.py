@@ -16,6 +16,7 @@ from interictal_training.methods.spectral_entropy import fit
 from interictal_training.methods.spectral_entropy.neighbours import adjacency
 from interictal_training.methods.spectral_entropy.search import cluster_test
 from interictal_training.simulation.eeg import Person, Rhythm, simulate
+from oracles import spread_noise
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +47,7 @@ def test_spectra_and_entropies_equal_scipys(entropy):
 
 
 def test_white_noise_is_near_the_maximum_and_a_rhythm_is_far_below(entropy, eeg):
-    noise = np.random.default_rng(0).normal(0, 8, (19, 12_000))
+    noise = spread_noise(eeg.electrodes, 12_000, 8)
     flat = entropy.score(replace(eeg, uv=noise).recording()).score
     assert np.log2(17) - 0.2 < flat < np.log2(17)
     assert entropy.score(simulate(0, 60, person=Person(alpha_uv=30)).recording()).score < flat - 1

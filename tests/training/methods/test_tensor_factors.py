@@ -53,7 +53,9 @@ def slice_of(bundle, measurement, name):
 
 
 def test_log_power_equals_scipys(bundle, counts):
-    expected = np.log10(welch(counts / 256, 256, np.hanning(256))[1][..., 1:46]).mean(axis=0)
+    power = welch(counts / 256, 256, np.hanning(256))[1][..., 1:46]
+    level = np.exp(np.log(power[..., :20]).mean(axis=(1, 2), keepdims=True))
+    expected = np.log10(power / level + 0.2).mean(axis=0)
     np.testing.assert_allclose(
         slice_of(bundle, measured(bundle, counts), "power"), expected, atol=1e-4
     )

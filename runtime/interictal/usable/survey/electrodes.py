@@ -14,6 +14,7 @@ FEWEST_ELECTRODES = 8
 ISOLATED_RATIO = 4.0  # so many times that of the median electrode, in power
 ISOLATED_SHARE = 0.6  # this share of its difference from them
 ISOLATED_UV = 8.0  # and this large
+_DENSE_CAP = 32  # electrodes. Beyond that the ratio grows, since more stand out by chance
 RIDGE = 1e-6
 _BRIDGED_RATIO = 0.01
 
@@ -23,9 +24,14 @@ def isolated_electrodes(spectra: SampledSpectra) -> list[str]:
     if len(spectra.electrodes) < FEWEST_ELECTRODES:
         return []
     unexplained, difference = _against_neighbours(spectra)
-    least = np.maximum(ISOLATED_SHARE * difference, ISOLATED_RATIO * np.median(unexplained))
+    ratio = isolated_ratio(len(spectra.electrodes))
+    least = np.maximum(ISOLATED_SHARE * difference, ratio * np.median(unexplained))
     isolated = unexplained > np.maximum(least, ISOLATED_UV**2)
     return [spectra.electrodes[index] for index in np.flatnonzero(isolated).tolist()]
+
+
+def isolated_ratio(electrodes: int) -> float:
+    return ISOLATED_RATIO * max(1.0, electrodes / _DENSE_CAP)
 
 
 def bridged_electrodes(spectra: SampledSpectra) -> list[tuple[str, str]]:
