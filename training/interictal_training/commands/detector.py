@@ -35,12 +35,12 @@ from interictal_training.methods.coherence_seizure.rhythm import runs as rhythm_
 from interictal_training.methods.coherence_seizure.rhythm.evaluation import evaluate_rhythm
 from interictal_training.methods.coherence_seizure.rhythm.fit import TREES, fit_rhythm
 from interictal_training.methods.coherence_seizure.study import lam_sections, rhythm_sections
-from interictal_training.simulation.artefacts import ARTEFACTS
+from interictal_training.simulation.artefacts import ARTEFACTS, RHYTHMS
 from interictal_training.study import page
 from interictal_training.study.figures import STYLE
 
 _MOST_DISAGREEMENT = 1e-3  # in log-odds
-_MOST_PLANTED = 240  # recordings, each of which gets three of the six artefacts
+_MOST_PLANTED = 240  # recordings, each of which gets three of the six artefacts, and a rhythm
 
 
 @dataclass(frozen=True)
@@ -174,11 +174,11 @@ def _planted_entries(recordings: Sequence[MeasuredRecording]) -> list[CohortEntr
         for r in recordings
         if not r.entry.baseline and not r.measurement.details["seizures"]
     ]
-    names = list(ARTEFACTS)
+    names, sides = list(ARTEFACTS), list(RHYTHMS)
     return [
         replace(entry, artefact=name)
         for number, entry in enumerate(evenly_spaced(free, _MOST_PLANTED) if free else ())
-        for name in names[number % 2 :: 2]
+        for name in (*names[number % 2 :: 2], sides[number % 2])
     ]
 
 

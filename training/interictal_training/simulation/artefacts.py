@@ -1,6 +1,7 @@
-"""Simulated artefacts and changes of state, to plant in real EEG. None of them is a seizure."""
+"""Simulated artefacts, changes of state, and seizure-like rhythms, to plant in real EEG."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -113,8 +114,28 @@ ARTEFACTS: dict[str, Plant] = {
 }
 
 
+def temporal_rhythm(
+    sign: int, electrodes: Sequence[str], sfreq: float, samples: int, rng: np.random.Generator
+) -> Floats:
+    """Rhythmic theta over one temple, which wavers and slows. `sign` is -1 for the left."""
+    hz = rng.uniform(4, 8) * np.linspace(1, rng.uniform(0.7, 1), samples)
+    hz += rng.uniform(0.1, 0.5) * _noise(1, samples, sfreq, (0.05, 1), rng)[0]
+    phase = 2 * np.pi * np.cumsum(hz) / sfreq
+    wave = np.sin(phase) + rng.uniform(0, 0.3) * np.sin(2 * phase)
+    swell = 1 + rng.uniform(0.1, 0.4) * _noise(1, samples, sfreq, (0.05, 0.7), rng)
+    place = (sign * rng.uniform(0.8, 1.05), rng.uniform(-0.2, 0.5))
+    return rng.uniform(30, 140) * _field(electrodes, place, rng.uniform(0.35, 0.7)) * swell * wave
+
+
+# These stand for seizures, and are named by their side.
+RHYTHMS: dict[str, Plant] = {
+    "left": partial(temporal_rhythm, -1),
+    "right": partial(temporal_rhythm, 1),
+}
+
+
 def with_artefact(recording: Recording, name: str, seed_text: str) -> Recording:
-    """The start of a recording, with an artefact from `PLANTED_S[0]` to its new end.
+    """The start of a recording, with an artefact or a rhythm from `PLANTED_S[0]` to its new end.
 
     A recording that is too short runs on backwards.
     """
@@ -126,7 +147,8 @@ def with_artefact(recording: Recording, name: str, seed_text: str) -> Recording:
     uv = recording.read_uv(rows, 0, min(stop, recording.runs[0].samples(sfreq)[1]))
     uv = np.pad(uv, ((0, 0), (0, stop - uv.shape[1])), mode="reflect")
     electrodes = [name for name in recording.electrodes if name not in EARS]
-    at = dict(zip(electrodes, ARTEFACTS[name](electrodes, sfreq, stop - start, rng), strict=True))
+    planted = (ARTEFACTS | RHYTHMS)[name](electrodes, sfreq, stop - start, rng)
+    at = dict(zip(electrodes, planted, strict=True))
     for row, index in enumerate(rows):
         plus, minus = links[index]
         uv[row, start:] += at.get(plus, 0) - at.get(minus, 0)

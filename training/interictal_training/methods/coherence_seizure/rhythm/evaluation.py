@@ -28,7 +28,7 @@ class _Tested:
 
 def evaluate_rhythm(settings: Settings, runs: Sequence[RhythmRun]) -> dict[str, Any]:
     """The figures at the top level are those of the usual sensitivity."""
-    patients = sorted({run.subject for run in runs if run.seizures})
+    patients = sorted({run.subject for run in runs if run.seizures and not run.is_planted})
     if len(patients) < FEWEST_PATIENTS:
         raise InterictalError(
             f"too few patients: {len(patients)} have a seizure, and leaving one out needs "
@@ -42,6 +42,12 @@ def evaluate_rhythm(settings: Settings, runs: Sequence[RhythmRun]) -> dict[str, 
         tested += [_Tested(run, fit, fit.log_odds(run)) for run in runs if run.subject in hidden]
 
     merge_s = settings.method.merge_s
+    simulated = [
+        bool(r.fit.alarms(r.run, r.log_odds, r.fit.thresholds[1], merge_s))
+        for r in tested
+        if r.run.is_simulated_seizure
+    ]
+    tested = [result for result in tested if not result.run.is_simulated_seizure]
     named = {name: _figures(tested, i, 0, merge_s) for i, name in enumerate(SENSITIVITIES)}
     kept = ("found", "false_alarms", "false_alarms_per_hour")
     curve = [_figures(tested, 1, shift, merge_s) for shift in _CURVE_SHIFTS]
@@ -50,6 +56,7 @@ def evaluate_rhythm(settings: Settings, runs: Sequence[RhythmRun]) -> dict[str, 
         "patients": len(patients),
         "controls": len(others),
         **named["usual"],
+        "simulated_rhythms": {"planted": len(simulated), "found": sum(simulated)},
         "window_auc": _window_auc(tested),
         "by_sensitivity": {
             name: {key: figures[key] for key in (*kept, "planted_alarms")}

@@ -22,6 +22,9 @@ from interictal_training.methods.coherence_seizure.rhythm.runs import RhythmRun
 TREES = 80
 _INNER_FOLDS = 3
 _SEIZURE_WEIGHT = 25.0  # each seizure counts as so many seizure-free windows
+# Real seizures come from few hospitals, so trees could learn their marks, such as muscle. Simulated
+# rhythms in everyone else's EEG prevent that. Together they weigh this much of the real ones.
+_SIMULATED_SHARE = 0.5
 _MOST_QUIET_ROWS = 60  # of a run, spread evenly
 _RHYTHM = 8  # the measure that is both a rise and a sharp peak, in the temporal region
 _SIDE_COLUMNS = [1, 2, 6, 7, _RHYTHM]  # of the temporal region, at 3 to 9 Hz
@@ -61,9 +64,8 @@ class RhythmFit:
 
 
 def fit_rhythm(settings: Settings, runs: Sequence[RhythmRun]) -> RhythmFit:
-    patients = sorted(
-        {run.subject for run in runs if any(run.during(s).any() for s in run.seizures)}
-    )
+    real = [run for run in runs if not run.is_planted]
+    patients = sorted({r.subject for r in real if any(r.during(s).any() for s in r.seizures)})
     if len(patients) < 2 or not any(run.quiet.any() for run in runs):
         raise InterictalError(
             f"too little to train on: {len(patients)} patient(s) with a seizure that follows 30 s "
@@ -79,7 +81,7 @@ def fit_rhythm(settings: Settings, runs: Sequence[RhythmRun]) -> RhythmFit:
     # The side is learned from the windows from which an alarm would take it.
     differences, sides = [], []
     for run, log_odds in zip(runs, unseen, strict=True):
-        for seizure in run.seizures if run.side else ():
+        for seizure in run.seizures if run.side and not run.is_planted else ():
             rows = np.flatnonzero(run.during(seizure) & (log_odds >= thresholds[1]))[:SIDE_WINDOWS]
             if len(rows):
                 differences.append((run.measures[rows, 0] - run.measures[rows, 1]).mean(axis=0))
@@ -106,17 +108,20 @@ def _log_odds(trees: Any, run: RhythmRun) -> Floats:
 def _fit_trees(runs: Sequence[RhythmRun]) -> Any:
     """Much of a clip is artefact or spread, so only its more rhythmic half counts as seizure."""
     rows, weights, is_seizure = [], [], []
+    real_seizures = sum(len(run.seizures) for run in runs if not run.is_planted)
+    simulated_seizures = max(sum(run.is_simulated_seizure for run in runs), 1)
     for run in runs:
+        weight = _SEIZURE_WEIGHT
+        if run.is_planted:
+            weight *= _SIMULATED_SHARE * real_seizures / simulated_seizures
         x = both_ways(run.measures)
         leading = x[np.arange(len(x)), x[:, :, _RHYTHM].argmax(axis=1)]
         for seizure in run.seizures:
-            ictal = (x[:, int(run.side == "right")] if run.side else leading)[run.during(seizure)][
-                4:
-            ]
-            rows.append(
-                ictal[np.argsort(-ictal[:, _RHYTHM], kind="stable")[: max(5, len(ictal) // 2)]]
-            )
-            weights += [_SEIZURE_WEIGHT / max(len(rows[-1]), 1)] * len(rows[-1])
+            of_its_side = x[:, int(run.side == "right")] if run.side else leading
+            ictal = of_its_side[run.during(seizure)][4:]
+            most_rhythmic_first = np.argsort(-ictal[:, _RHYTHM], kind="stable")
+            rows.append(ictal[most_rhythmic_first[: max(5, len(ictal) // 2)]])
+            weights += [weight / max(len(rows[-1]), 1)] * len(rows[-1])
             is_seizure += [True] * len(rows[-1])
         if run.quiet.any():
             step = 2 if run.is_planted else math.ceil(run.quiet.sum() / _MOST_QUIET_ROWS)

@@ -21,7 +21,7 @@ from interictal_training.methods.coherence_seizure.runs import (
     unbroken_parts,
     whole,
 )
-from interictal_training.simulation.artefacts import PLANTED_S
+from interictal_training.simulation.artefacts import PLANTED_S, RHYTHMS
 
 _FOLLOWING_WINDOWS = 120
 
@@ -42,6 +42,10 @@ class RhythmRun:
     side: str
     is_planted: bool = False
     fresh: bool = True
+
+    @property
+    def is_simulated_seizure(self) -> bool:
+        return self.is_planted and bool(self.seizures)
 
     @cached_property
     def quiet(self) -> Flags:
@@ -99,13 +103,16 @@ class _RunMaker:
         seizures = [(start, stop) for start, stop in recording.measurement.details["seizures"]]
         if entry.baseline and side_of(entry) and not seizures:
             seizures = [(0.0, recording.duration_s)]  # a clip with a side is all seizure
+        side = side_of(entry)
+        if entry.artefact in RHYTHMS:
+            seizures, side = [PLANTED_S], entry.artefact
         return RhythmRun(
             subject=entry.subject,
             source=entry.artefact or entry.columns.get("site") or "the patients' site",
             onsets_s=np.concatenate(onsets_s),
             measures=np.concatenate(measures),
             seizures=seizures,
-            side=side_of(entry),
+            side=side,
             is_planted=bool(entry.artefact),
             fresh=fresh,
         )

@@ -45,6 +45,11 @@ def rhythm_lines(figures: dict[str, Any]) -> list[tuple[str, str]]:
             "Simulated artefacts",
             each_source(True, "{name}: {false_alarms} of {runs} raise an alarm"),
         ),
+        (
+            "Simulated seizures",
+            "of {planted} temporal rhythms planted in seizure-free EEG, {found} raise an alarm. No "
+            "other figure counts them".format(**figures["simulated_rhythms"]),
+        ),
         ("By sensitivity", "; ".join(settings)),
         ("Curve", f"seizures found, at false alarms an hour: {'; '.join(points)}"),
         ("Window AUC", f"{figures['window_auc']:.2f}"),
