@@ -9,10 +9,15 @@ PIP := -m pip install --quiet --disable-pip-version-check --constraint constrain
 export ORT_DISABLE_TELEMETRY := 1
 export INTERICTAL_DATA := $(DATA)
 
-.PHONY: demo test test-quick lint models bench bench-more
+.PHONY: demo app test test-quick lint models bench bench-more
 
 demo: $(BASE)/installed
 	@$(BASE)/bin/interictal demo --report demo.html
+
+app: $(BASE)/installed
+	$(BASE)/bin/python $(PIP) pyinstaller
+	$(BASE)/bin/pyinstaller --noconfirm --log-level ERROR --workpath dist/work app/interictal.spec
+	$(BASE)/bin/python tests/app/check.py dist/interictal
 
 test: $(DEV)/installed
 	$(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup

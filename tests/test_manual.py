@@ -17,7 +17,7 @@ from interictal_training.config import read_config
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # These need a device, a cluster or minutes, and have tests of their own. They are only parsed.
-PARSED = r"--realtime|wire:|stream -|--scheduler|^study"
+PARSED = r"--realtime|wire:|stream -|--scheduler|^study|^review"
 
 
 def blocks(page, language):

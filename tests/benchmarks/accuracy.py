@@ -24,7 +24,6 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from interictal.background.methods.combined import CombinedSettings
 from interictal.usable.quality.faults import Fault
 from interictal_training.commands.preparation import prepare
 from interictal_training.config import EvaluationConfig, read_config
@@ -32,28 +31,26 @@ from interictal_training.measuring.workers import Workers
 from interictal_training.validation.roc import auc_with_interval
 
 FOLDS, REPEATS = 5, 3
-GROUPS = list(CombinedSettings().groups)
+STEADY = {"ridge": 1e-3}  # as in the shipped models
 ROWS = {
     "alpha-normality": ("alpha-normality", {}),
     "spectral-entropy": ("spectral-entropy", {}),
-    "network-dynamics": ("network-dynamics", {}),
+    "network-dynamics": ("network-dynamics", {"method": STEADY}),
     "network-dynamics, network features alone": (
         "network-dynamics",
-        {"method": {"metrics": "network"}},
+        {"method": STEADY | {"metrics": "network"}},
     ),
     "network-dynamics, the paper's 20 features": (
         "network-dynamics",
-        {"method": {"features": "paper"}},
+        {"method": STEADY | {"features": "paper"}},
     ),
-    "network-dynamics, with ICA": ("network-dynamics", {"cleaning": {"ica": "non-brain"}}),
-    "network-dynamics, network features alone, with ICA": (
+    "network-dynamics, with ICA": (
         "network-dynamics",
-        {"method": {"metrics": "network"}, "cleaning": {"ica": "non-brain"}},
+        {"method": STEADY, "cleaning": {"ica": "non-brain"}},
     ),
-    "tensor-factors": ("tensor-factors", {}),
+    "tensor-factors": ("tensor-factors", {"method": {"relative": True}}),
     "combined": ("combined", {}),
-    "combined, the four methods alone": ("combined", {"method": {"groups": GROUPS[:4]}}),
-    "combined, the added features alone": ("combined", {"method": {"groups": GROUPS[4:]}}),
+    "combined, with all its groups": ("combined", {"method": {"choose_groups": False}}),
 }
 
 
@@ -86,7 +83,7 @@ def plain_regression(x, positive):
         train = np.setdiff1d(np.arange(len(x)), test)
         model = make_pipeline(StandardScaler(), LogisticRegression()).fit(x[train], positive[train])
         tested.append(FoldScores(test, positive[test], model.decision_function(x[test])))
-    return auc_with_interval(tested, 1 + positive, 0)
+    return auc_with_interval(tested, 1 + positive, 0, learned=True)
 
 
 def main(cohort):

@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from interictal.bundle.schema import build
 from interictal.bundle.settings import Settings
 from interictal.errors import InterictalError, SettingsError, UsageError, check, listed
 from interictal.methods import find_method
 from interictal.text.lines import read_lines
+from interictal.text.schema import build
 
 PAPER_LAYOUT = "1020"
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from interictal.assessment.model_set import ModelSet
-from interictal.assessment.screening import detecting_meanwhile, with_alarms
+from interictal.assessment.screening import detecting_meanwhile, with_alarms, with_verdicts
 from interictal.background.overall import Overall, overall_of
 from interictal.background.result import Result
 from interictal.background.scoring import ScoreTrace
@@ -65,7 +65,7 @@ def assess_with_traces(
     with detecting_meanwhile(models.detector, recording) as detection:
         screening = screen_with(models.screen, recording, shared)
         traces = _score(models, recording, segments, shared)
-        screening = with_alarms(screening, detection)
+        screening = with_verdicts(with_alarms(screening, detection), recording.review)
     traces = [replace(trace, result=_after_screen(trace.result, screening)) for trace in traces]
     results = tuple(trace.result for trace in traces)
     return Assessment(screening, overall_of(results), results), traces
@@ -73,7 +73,8 @@ def assess_with_traces(
 
 def screen_alone(models: ModelSet, recording: Recording, screen: Model | None = None) -> Screening:
     with detecting_meanwhile(models.detector, recording) as detection:
-        return with_alarms((screen or models.screen).screen(recording), detection)
+        screening = with_alarms((screen or models.screen).screen(recording), detection)
+    return with_verdicts(screening, recording.review)
 
 
 def _score(

@@ -1,17 +1,21 @@
-"""The screen's own rules, joined by the alarms of the shipped seizure detector."""
+"""The screen's own rules, joined by the shipped detector's alarms and by a reader's review."""
 
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Literal
 
 from interictal.errors import RefusalError
 from interictal.model import Model
 from interictal.recording.recording import Recording
+from interictal.recording.review import Review, ReviewedSpan
 from interictal.screen.findings import Finding, FindingSide, Screening, where
 from interictal.screen.screener import without_repeats
 from interictal.seizures.alarms import Seizure
 from interictal.seizures.detection import Detection
+
+MARKED_SEIZURE = "A seizure that the reader marked, without a side"
 
 
 @contextmanager
@@ -29,8 +33,33 @@ def with_alarms(screening: Screening, coming: Future[Detection]) -> Screening:
             return screening
         note = f"seizures were sought only by the ACNS rule, since {error}"
         return replace(screening, notes=(*screening.notes, note))
-    findings = [*screening.findings, *(_finding(alarm, detection) for alarm in detection.events)]
+    alarms = (*detection.events, *detection.dismissed)
+    findings = [*screening.findings, *(_finding(alarm, detection) for alarm in alarms)]
     return screening.with_findings(without_repeats(findings))
+
+
+def with_verdicts(screening: Screening, review: Review) -> Screening:
+    """Set dismissed findings apart, and add the seizures that the reader marked."""
+    judged = [replace(f, verdict=f.verdict_in(review)) for f in screening.findings]
+    standing = [finding for finding in judged if finding.verdict != "dismissed"]
+    standing += [_marked_seizure(span) for span in review.spans if span.kind == "seizure"]
+    if screening.findings:
+        dismissed = tuple(finding for finding in judged if finding.verdict == "dismissed")
+        status: Literal["clear", "not judged"] = "not judged" if screening.reason else "clear"
+        screening = replace(screening, status=status, findings=(), dismissed=dismissed)
+    return screening.with_findings(standing)
+
+
+def _marked_seizure(span: ReviewedSpan) -> Finding:
+    return Finding(
+        kind="seizure",
+        side="both",
+        electrodes=(),
+        onset_s=span.onset_s,
+        duration_s=span.duration_s,
+        text=f"{MARKED_SEIZURE}, for {span.duration_s:.0f} s",
+        confidence=1.0,
+    )
 
 
 def _finding(alarm: Seizure, detection: Detection) -> Finding:

@@ -10,8 +10,8 @@ from interictal.bundle import self_test
 from interictal.bundle.contents import Bundle, assemble, read_array
 from interictal.bundle.manifest import read_manifest, sha256
 from interictal.bundle.method import Method
-from interictal.bundle.schema import build
 from interictal.errors import BundleError, one_line
+from interictal.text.schema import build
 
 _REQUIRED = (
     names.FEATURES,

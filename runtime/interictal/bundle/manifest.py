@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from interictal.bundle.method import Method
-from interictal.bundle.schema import build
 from interictal.bundle.settings import Settings
 from interictal.errors import BundleError, SettingsError, one_line
 from interictal.frontend.coefficients import Coefficients
+from interictal.text.schema import build
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"

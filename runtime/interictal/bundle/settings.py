@@ -3,10 +3,10 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from interictal.bundle.schema import build
 from interictal.errors import check
 from interictal.frontend.coefficients import Coefficients
 from interictal.frontend.settings import SignalSettings
+from interictal.text.schema import build
 from interictal.usable.preprocessing import Preprocessing
 from interictal.usable.settings import CleaningSettings, QualitySettings, SegmentSettings
 

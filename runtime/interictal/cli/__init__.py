@@ -7,7 +7,7 @@ import signal
 import sys
 from importlib import import_module
 
-from interictal.cli import commands, live_commands  # noqa: F401  (they add their commands)
+from interictal.cli import clinic_commands, commands, live_commands  # noqa: F401  (they add their commands, in this order)
 from interictal.cli.app import app
 from interictal.errors import OUT_OF_MEMORY, InterictalError, UsageError, one_line
 from interictal.output.terminal.console import complain

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from interictal.errors import InterictalError, UsageError
+from interictal.errors import InterictalError, UsageError, one_line
 from interictal.readers.edf.header import is_our_marks_file
 from interictal.readers.folders import is_recording
 
@@ -20,6 +20,15 @@ def check_destinations(
         raise UsageError(f"two outputs would both go to {wanted[0]}")
     for path in wanted:
         _check_destination(path, inputs)
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InterictalError(f"cannot write to {path}: {one_line(error)}") from error
+    if not os.access(path, os.W_OK):
+        raise InterictalError(f"cannot write to {path}: it is read-only")
 
 
 def _check_destination(path: Path, inputs: Sequence[str]) -> None:

@@ -50,7 +50,7 @@ def _leading_rows(file: FileResults) -> Iterator[dict[str, object]]:
             "model": "screen",
             "method": "screen",
             "status": screen.status,
-            "reason": screen.reason or " | ".join(findings) or wording.CLEAR,
+            "reason": screen.reason or " | ".join(findings) or wording.screen_headline(screen),
             "seconds_used": screen.seconds_judged,
             "warnings": " | ".join(screen.notes),
             "trained_on": screen.trained_on,

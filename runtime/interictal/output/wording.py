@@ -24,7 +24,7 @@ _ORIGINS = {
     "eyes-open": "annotated as eyes open",
     "all": "eyes open or closed",
 }
-_KIND_NAMES = {
+KIND_NAMES = {
     "seizure": "seizure",
     "periodic": "periodic discharges",
     "rhythmic": "rhythmic delta",
@@ -49,15 +49,23 @@ def overall_first(results: Iterable[Result]) -> list[Result]:
 def screen_headline(screening: Screening) -> str:
     if screening.status == "not judged":
         return f"Not judged: {screening.reason}."
+    if screening.dismissed and not screening.findings:
+        return "The reader dismissed every finding. That does not mean that the EEG is normal."
     if not screening.findings:
         return CLEAR
-    kinds = dict.fromkeys(_KIND_NAMES[finding.kind] for finding in screening.findings)
+    kinds = dict.fromkeys(KIND_NAMES[finding.kind] for finding in screening.findings)
     return f"For a reader to check: possible {listed(kinds)}."
 
 
 def finding_line(finding: Finding) -> str:
     is_episode = finding.kind in ("seizure", "periodic", "rhythmic")
-    return f"{finding.text} ({'from' if is_episode else 'see'} {clock(max(finding.onset_s, 0))})."
+    line = f"{finding.text} ({'from' if is_episode else 'see'} {clock(max(finding.onset_s, 0))})."
+    return f"{finding.verdict.capitalize()} by the reader: {line}" if finding.verdict else line
+
+
+def dismissed_alarms(detection: "Detection") -> str:
+    alarms = (f"{e.duration_s:g} s from {clock(e.onset_s)}" for e in detection.dismissed)
+    return f"The reader dismissed: {listed(alarms, 20)}."
 
 
 def background(screening: Screening) -> str:

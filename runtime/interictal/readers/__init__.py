@@ -12,6 +12,7 @@ from interictal.readers.edf.header import looks_like_edf
 from interictal.readers.edf.reader import read_edf
 from interictal.readers.endings import EDF_ENDINGS, TEXT_ENDINGS
 from interictal.readers.overrides import with_labels, with_unit
+from interictal.readers.review_file import with_review
 from interictal.readers.scratch import ScratchFolder
 from interictal.recording.age import check_age
 from interictal.recording.recording import Recording, check_labels, check_sfreq
@@ -29,6 +30,7 @@ def read(
 
     `sfreq` is the rate of a text file. `unit` serves where the file gives none, or one that makes
     the amplitude implausible. `channels` replaces the file's labels, in their order.
+    A reader's review of the file is applied, and a warning says so.
     """
     return ReadOptions(sfreq, unit, None if channels is None else check_labels(channels)).read(path)
 
@@ -51,8 +53,12 @@ class ReadOptions:
             check_unit(self.unit)
 
     def read(self, path: str | os.PathLike[str]) -> Recording:
+        return with_review(self.read_unreviewed(path), Path(path)).aged(self.age)
+
+    def read_unreviewed(self, path: str | os.PathLike[str]) -> Recording:
+        """The file as it is, without what a reader has marked."""
         try:
-            return self._read_packed_or_not(Path(path)).aged(self.age)
+            return self._read_packed_or_not(Path(path))
         except OSError as error:
             raise RecordingError(f"cannot be read: {one_line(error)}") from error
 

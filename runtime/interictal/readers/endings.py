@@ -39,3 +39,5 @@ COMPANIONS = {
     **dict.fromkeys((".pnt", ".21e", ".log"), (".eeg",)),
     **dict.fromkeys((".ent", ".etc", ".snc", ".stc"), (".erd",)),
 }
+
+REVIEW_ENDING = ".review.json"

@@ -10,7 +10,9 @@ from interictal.errors import InterictalError
 from interictal.readers import packed, vendors
 from interictal.readers.bids import SIDECAR_ENDINGS
 from interictal.readers.edf.header import is_our_marks_file
-from interictal.readers.endings import EDF_ENDINGS, GZIPPED_EDF_ENDINGS, TEXT_ENDINGS
+from interictal.readers.endings import EDF_ENDINGS, GZIPPED_EDF_ENDINGS, REVIEW_ENDING, TEXT_ENDINGS
+
+_SIDECARS = (*SIDECAR_ENDINGS, REVIEW_ENDING)
 
 
 @dataclass(frozen=True)
@@ -36,13 +38,23 @@ def look_through(folder: Path, channels: Sequence[str] | None = None) -> FolderC
                 passed_over.append(path)
             elif is_recording(path, channels):
                 recordings.append(path)
-            elif not vendors.main_file(path) and not path.name.endswith(SIDECAR_ENDINGS):
+            elif not vendors.main_file(path) and not path.name.endswith(_SIDECARS):
                 passed_over.append(path)
     return FolderContents(sorted(recordings), sorted(passed_over))
 
 
 def find_recordings(folder: Path) -> list[Path]:
     return look_through(folder).recordings
+
+
+def recordings_within(
+    folder: Path, channels: Sequence[str] | None = None
+) -> tuple[list[Path], list[Path]]:
+    """The recordings, and what is passed over. A link that leads out of the folder is, too."""
+    contents = look_through(folder, channels)
+    inside = [p for p in contents.recordings if p.resolve().is_relative_to(folder.resolve())]
+    outside = sorted(set(contents.recordings) - set(inside))
+    return [one for path in inside for one in each_recording(path)], contents.passed_over + outside
 
 
 def is_recording(path: Path, channels: Sequence[str] | None = None) -> bool:

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,13 @@ class RawContents:
     started: datetime.datetime | None
     redact: Callable[[str], str]
     age_years: int | None
+
+
+def files_of(source: object) -> list[Path]:
+    """The files from which MNE reads the samples, which a header may have named."""
+    if not isinstance(source, _RawSource):
+        return []
+    return [Path(name) for name in source.raw.filenames if name]
 
 
 def describe_raw(raw: Any) -> RawContents:

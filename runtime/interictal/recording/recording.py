@@ -22,6 +22,7 @@ from interictal.recording.electrodes import Wiring
 from interictal.recording.from_mne import describe_raw
 from interictal.recording.marks.annotations import Annotation, annotate
 from interictal.recording.marks.periods import Marked, marked_spans
+from interictal.recording.review import Review
 from interictal.recording.source import ArraySource, Channel, Run, Source
 from interictal.recording.units import check_unit, judge_unit, microvolts_per, typical_deviation
 
@@ -44,6 +45,7 @@ class Recording:
         age_years: int | None = None,
     ) -> None:
         self.age_years = age_years
+        self.review = Review()
         self.redact = redact  # removes the patient's identity from a text
         self.started = started  # orders a trend, and is written to SzCORE's table
         self.source = source
@@ -145,7 +147,7 @@ class Recording:
         warnings: Iterable[str] = (),
     ) -> "Recording":
         """The same samples with other channel descriptions or annotations, or further warnings."""
-        return Recording(
+        recording = Recording(
             source=self.source,
             channels=self.channels if channels is None else channels,
             runs=self.runs,
@@ -155,6 +157,20 @@ class Recording:
             redact=self.redact,
             age_years=self.age_years,
         )
+        recording.review = self.review
+        return recording
+
+    def reviewed(self, review: Review) -> "Recording":
+        """The same samples with a reader's marks, bad electrodes, decisions and age."""
+        if not review.summary():
+            return self
+        recording = self.changed(
+            channels=review.channels(self.channels, self.wiring),
+            annotations=review.annotations(self.annotations),
+            warnings=[f"a reader's review is applied: {review.summary()}"],
+        )
+        recording.review = review
+        return recording.aged(review.age_years)
 
     def aged(self, years: float | None) -> "Recording":
         """The same recording, of a person of this age. None keeps what the file says."""

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, get_args
 
 from interictal.errors import listed
+from interictal.recording.review import Review, Verdict
 
 FindingKind = Literal[
     "seizure",
@@ -39,6 +40,12 @@ class Finding:
     count: int | None = None
     per_minute: float | None = None
     examples_s: tuple[float, ...] = ()  # the peaks of sharp transients, clearest first
+    verdict: Verdict | None = None  # a reader's
+
+    def verdict_in(self, review: Review) -> Verdict | None:
+        return review.verdict_on(
+            self.kind, self.side, self.electrodes, self.onset_s, self.duration_s
+        )
 
     def to_dict(self) -> dict[str, Any]:
         lists = {"electrodes": list(self.electrodes), "examples_s": list(self.examples_s)}
@@ -77,6 +84,7 @@ class Screening:
     state: str | None = None
     notes: tuple[str, ...] = ()  # what could not be judged
     trained_on: str | None = None
+    dismissed: tuple[Finding, ...] = ()  # by a reader. They are not among the findings
 
     @property
     def posterior_rhythm_hz(self) -> float | None:
@@ -93,6 +101,7 @@ class Screening:
         return asdict(self) | {
             "posterior_rhythm_hz": self.posterior_rhythm_hz,
             "findings": [finding.to_dict() for finding in self.findings],
+            "dismissed": [finding.to_dict() for finding in self.dismissed],
             "notes": list(self.notes),
         }
 

@@ -58,7 +58,7 @@ class Screener:
         self._new_page_maker = partial(PageMaker, graph, layout, isolated)
         self._page_maker = self._new_page_maker()
         self._least_periodic = settings.method.lowest_limits["periodicity"]
-        self._tests = marked.spans("calibration", "impedance")
+        self._tests = marked.not_eeg()
         self._activations = marked.spans(*ACTIVATIONS, RECOVERY)
         self._sample = BackgroundSample(marked)
         self._suppression = Suppression()

@@ -45,10 +45,11 @@ class Detection:
     trained_on: str
     seconds_with_short_baseline: float = 0.0
     sensitivity: Sensitivity = "usual"
+    dismissed: tuple[Seizure, ...] = ()  # by a reader. They are not among the events
 
     def to_dict(self) -> dict[str, Any]:
         values = asdict(self)
-        for key in ("events", "unjudged", "warnings"):
+        for key in ("events", "unjudged", "warnings", "dismissed"):
             values[key] = list(values[key])
         return values
 
@@ -123,13 +124,20 @@ def detect(
     return Detection(
         model=bundle.name,
         seconds_evaluated=_seconds(judged),
-        events=events,
+        events=tuple(event for event in events if not _is_dismissed(event, recording)),
+        dismissed=tuple(event for event in events if _is_dismissed(event, recording)),
         unjudged=time_by_state.unjudged(recording),
         warnings=tuple(warnings),
         trained_on=bundle.trained_on,
         seconds_with_short_baseline=_seconds(short),
         sensitivity=sensitivity,
     )
+
+
+def _is_dismissed(alarm: Seizure, recording: Recording) -> bool:
+    side = "both" if alarm.side == "undetermined" else alarm.side
+    verdict = recording.review.verdict_on("seizure", side, (), alarm.onset_s, alarm.duration_s)
+    return verdict == "dismissed"
 
 
 def _seconds(spans: list[Span]) -> float:

@@ -14,7 +14,7 @@ from interictal.recording.electrodes import Wiring
 from interictal.recording.marks.meaning import ACTIVATIONS
 from interictal.recording.marks.periods import RECOVERY, Marked
 from interictal.recording.source import Channel
-from interictal.recording.spans import ALL_TIME, touches
+from interictal.recording.spans import ALL_TIME, Span, touches, union
 from interictal.seizures.rhythm.layout import MOST_ABSENT
 from interictal.usable.preprocessing import Preprocessing
 from interictal.usable.quality.faults import rejecting_faults
@@ -55,8 +55,8 @@ class StepPairer:
         self._absent = np.zeros(montage.outputs, dtype=bool)
         if not montage.reference:
             self._absent = np.count_nonzero(montage.carries, axis=1) == 0
-        self._tests = marked.spans("calibration", "impedance") if marked else []
-        self._activations = marked.spans(*ACTIVATIONS, RECOVERY) if marked else []
+        self._tests = marked.not_eeg() if marked else []
+        self._activations = never_a_baseline(marked) if marked else []
         self._last_step: Windows | None = None
 
     def push(self, steps: Windows) -> WindowFeatures | None:
@@ -75,6 +75,10 @@ class StepPairer:
             faulty=faulty[:-1] | faulty[1:] | self._absent | in_a_test[:, None],
             provoked=touches(self._activations, onsets_s, self._window_s),
         )
+
+
+def never_a_baseline(marked: Marked) -> list[Span]:
+    return union([*marked.spans(*ACTIVATIONS, RECOVERY), *marked.by_reader("seizure")])
 
 
 def detector_montage(

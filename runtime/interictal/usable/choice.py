@@ -125,7 +125,7 @@ class _Chooser:
 
         if chosen.sum() < settings.min_windows:
             raise RefusalError(
-                f"found only {chosen.sum()} window(s) irregular enough to be EEG (sample entropy "
+                f"found only {chosen.sum()} window(s) irregular enough to measure (sample entropy "
                 f"of {settings.min_entropy:g} or more), and needs {settings.min_windows}; "
                 "--segments all skips this test"
             )

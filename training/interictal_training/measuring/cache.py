@@ -39,7 +39,7 @@ def default_folder() -> Path:
 
 def path_of(folder: Path, recording: Recording, recipe: bytes) -> Path:
     """The key is what was read, so it covers companion files and sidecars, whatever the format."""
-    marks = [(mark.onset_s, mark.duration_s, mark.meaning) for mark in recording.annotations]
+    marks = [(m.onset_s, m.duration_s, m.meaning, m.by_reader) for m in recording.annotations]
     digest = hashlib.sha256(_code() + recipe)
     digest.update(repr((recording.channels, recording.runs, marks, recording.age_years)).encode())
     eeg = [index for index, link in enumerate(recording.wiring.links) if link]

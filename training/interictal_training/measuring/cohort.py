@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from interictal.errors import InterictalError, listed
+from interictal.readers import review_file
 from interictal_training.cohort import CohortEntry
 from interictal_training.measuring.duplicates import join_duplicates
 from interictal_training.measuring.job import Extra, MeasuringJob
@@ -61,7 +62,12 @@ def measure_cohort(
     return MeasuredCohort(
         recordings=cohort,
         skipped=skipped,
-        warnings=warnings + _origin_warnings(cohort) + _interference_warnings(cohort),
+        warnings=[
+            *warnings,
+            *_review_warnings(cohort),
+            *_origin_warnings(cohort),
+            *_interference_warnings(cohort),
+        ],
         population=population_of(outsiders) if outsiders else None,
     )
 
@@ -82,6 +88,15 @@ def _measure_each(
         else:
             recordings.append(replace(result, entry=entry))
     return recordings, skipped
+
+
+def _review_warnings(recordings: list[MeasuredRecording]) -> list[str]:
+    warnings = []
+    for entry in (recording.entry for recording in recordings):
+        if review_file.find(entry.path):
+            of_file = entry.options.read(entry.path).warnings
+            warnings += [f"{entry.path}: {text}" for text in of_file if "review" in text]
+    return warnings
 
 
 def _origin_warnings(recordings: list[MeasuredRecording]) -> list[str]:

@@ -43,6 +43,7 @@ def led_by_screen(chapter: Chapter, file: FileResults, recording: Recording) -> 
             ]
             parts.append(Table(["Time", "Finding", "Confidence"], rows, small=True))
         sections.insert(0, Section("Traces at the findings", parts))
+    findings += map(wording.finding_line, screening.dismissed)
     headline = wording.screen_headline(screening)
     if screening.status == "not judged":
         headline = f"The screen for visible findings could not judge this: {screening.reason}."

@@ -43,6 +43,10 @@ def seizure_chapter(path: str, recording: Recording, trace: DetectorTrace) -> Ch
         ),
         ("Trained on", f"{detection.model}: {detection.trained_on}"),
     ]
+    if detection.dismissed:
+        facts.insert(0, ("Dismissed", wording.dismissed_alarms(detection)))
+        if not events:
+            finding = "The reader dismissed every alarm. That does not rule out seizures."
     headings, *rows = wording.alarm_rows(detection)
     summary = Table(headings, rows) if rows else None
     unjudged = union((span.onset_s, span.onset_s + span.duration_s) for span in detection.unjudged)

@@ -1,31 +1,22 @@
 """A page of EEG as readers know it: longitudinal bipolar, negative up, left over right."""
 
 from collections.abc import Collection
-from itertools import pairwise
 
 import numpy as np
 
-from interictal import limits
 from interictal.frontend.coefficients import RESAMPLER_PASSBAND, design
 from interictal.frontend.fixed_point import COUNTS_PER_UV
 from interictal.frontend.frontend import FrontEnd
 from interictal.frontend.montage import from_paths
+from interictal.output.montages import as_recorded, double_banana
 from interictal.output.report.drawing import GREY, PALE, Picture, drawing
 from interictal.output.wording import clock
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats
-from interictal.recording.units import microvolts_per
 
 PAGE_S = 10
 
-# Each link of a chain is the first of its electrodes that the recording has.
-_CHAINS = (
-    "Fp1/AF3 F7 T7 P7 O1",
-    "Fp2/AF4 F8 T8 P8 O2",
-    "Fp1/AF3 F3 C3/FC5 P3 O1",
-    "Fp2/AF4 F4 C4/FC6 P4 O2",
-    "Fz Cz Pz",
-)
+
 _SFREQ, _MOST_ROWS = 256, 24
 _ROW_UV = (100, 200, 400)
 _MOST_SET_OFF = 6
@@ -42,8 +33,7 @@ def page(
 
     The channels of a few `electrodes` are set off.
     """
-    chains = [chain for chain in map(_Chains(recording).pairs, _CHAINS) if chain]
-    chains = chains or [_Chains(recording).as_recorded()]
+    chains = double_banana(recording) or [as_recorded(recording, _MOST_ROWS)]
     paths = {name: path for chain in chains for name, path in chain.items()}
     if not paths:
         return None
@@ -99,32 +89,3 @@ def _without_mains(uv: Floats) -> tuple[Floats, str]:
         if (power[:, near].sum(axis=1) > 0.1 * power.sum(axis=1)).mean() > 0.1:
             return np.fft.irfft(spectra * ~near, uv.shape[1]), f"with a notch at {mains_hz} Hz"
     return uv, "without a notch"
-
-
-class _Chains:
-    def __init__(self, recording: Recording) -> None:
-        self._recording = recording
-        self._drawable = [
-            index
-            for index, channel in enumerate(recording.channels)
-            if limits.MIN_SCORED_SFREQ <= channel.sfreq <= limits.MAX_SCORED_SFREQ
-            and microvolts_per(channel.unit)
-            and not channel.dropped
-        ]
-
-    def pairs(self, chain: str) -> dict[str, dict[int, int]]:
-        wiring = self._recording.wiring
-        electrodes = []
-        for link in chain.split():
-            recorded = [name for name in link.split("/") if name in wiring.electrodes]
-            electrodes += recorded[:1]
-        paths = {}
-        for plus, minus in pairwise(electrodes):
-            path = wiring.path(plus, minus)
-            if path and set(path) <= set(self._drawable):
-                paths[f"{plus}-{minus}"] = path
-        return paths
-
-    def as_recorded(self) -> dict[str, dict[int, int]]:
-        channels = self._recording.channels
-        return {channels[index].label: {index: 1} for index in self._drawable[:_MOST_ROWS]}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from interictal.output.detections import FileDetection
 from interictal.output.terminal.console import columns, complain, paragraphs, show, show_json
-from interictal.output.wording import NO_DIAGNOSIS, alarm_rows, not_judged
+from interictal.output.wording import NO_DIAGNOSIS, alarm_rows, dismissed_alarms, not_judged
 from interictal.seizures.detection import Detection
 
 
@@ -52,6 +52,8 @@ def _lines(name: str, detection: Detection, meaning: str) -> list[str]:
         ("Meaning", meaning),
         ("Trained on", detection.trained_on),
     ]
+    if detection.dismissed:
+        items.insert(1, ("Dismissed", dismissed_alarms(detection)))
     lines = [name, "", detection.model, *paragraphs(items)]
     if detection.events:
         lines += ["", *columns(alarm_rows(detection), "  ")]

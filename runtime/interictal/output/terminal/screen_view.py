@@ -17,6 +17,7 @@ def items(screening: Screening, everything: bool) -> list[tuple[str, str]]:
     lines += [("", f"- {wording.finding_line(finding)}") for finding in findings]
     if not_shown := len(screening.findings) - len(findings):
         lines.append(("", f"- and {not_shown} more; see --verbose"))
+    lines += [("", f"- {wording.finding_line(finding)}") for finding in screening.dismissed]
     if screening.status != "not judged":
         lines.append(("Background", wording.background(screening)))
     return lines

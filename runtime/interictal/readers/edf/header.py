@@ -114,6 +114,23 @@ def is_our_marks_file(path: Path) -> bool:
     return MARKS_WRITER.encode() in header[88:168] and header[252:272].split() == _ONLY_MARKS
 
 
+def is_unfinished(path: Path) -> bool:
+    """Whether an EDF's header says that it is still being recorded, or expects further records."""
+    if path.suffix.lower() not in (".edf", ".bdf"):
+        return False
+    with path.open("rb") as file:
+        fixed = file.read(256)
+        try:
+            records, signals = int(fixed[236:244]), int(fixed[252:256])
+            file.seek(256 + 216 * max(signals, 0))
+            samples = sum(int(file.read(8)) for _ in range(signals))
+        except ValueError:
+            return False
+    sample_bytes = 3 if fixed[:1] == b"\xff" else 2
+    expected_bytes = 256 * (signals + 1) + records * samples * sample_bytes
+    return records <= 0 or path.stat().st_size < expected_bytes
+
+
 def read_header(file: BinaryIO, size: int) -> Header:
     """Read the header of a file of `size` bytes."""
     fixed = file.read(256)

@@ -27,6 +27,7 @@ class Annotation:
     duration_s: float
     text: str
     meaning: Meaning = field(default_factory=Meaning)
+    by_reader: bool = False  # it comes from a review, and not from the file
 
     @property
     def kind(self) -> str | None:

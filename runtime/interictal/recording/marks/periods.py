@@ -71,6 +71,13 @@ class Marked:
     def spans(self, *subjects: str) -> list[Span]:
         return union(period.span for period in self.periods if period.subject in subjects)
 
+    def not_eeg(self) -> list[Span]:
+        """What neither the screen nor a detector judges: tests, and a reader's artefacts."""
+        return union([*self.spans("calibration", "impedance"), *self.by_reader("artefact")])
+
+    def by_reader(self, subject: str) -> list[Span]:
+        return union(p.span for p in self.periods if p.subject == subject and p.mark.by_reader)
+
 
 def marked_spans(annotations: Sequence[Annotation]) -> Marked:
     """Read annotations that are in order of onset."""

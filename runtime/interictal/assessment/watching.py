@@ -1,0 +1,157 @@
+"""Score each recording in a folder once it has been written, and again if it changes.
+
+A recording's JSON is written last, and names the state of the files that it was made from. So it is
+also the record of what is done, and nothing else has to survive a kill.
+"""
+
+import hashlib
+import json
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from interictal import atomic
+from interictal.errors import InterictalError, one_line
+from interictal.output.file_results import FileResults
+from interictal.output.report.page import render
+from interictal.readers import review_file
+from interictal.readers.edf.header import is_unfinished
+from interictal.readers.folders import each_recording, look_through
+
+_UNFINISHED_FACTOR = 12  # an EDF whose header expects more must be quiet for so much longer
+_NEVER_INPUTS = (".json", ".html", ".log", ".tmp", ".lock", ".mp4", ".avi")
+
+
+@dataclass(frozen=True)
+class Notice:
+    """What became of a recording: its `results` were written, or there was a `problem`."""
+
+    name: str
+    results: FileResults | None = None
+    problem: str | None = None
+
+
+class Watcher:
+    """It polls, since a network share gives no notice of changes. It trusts no file's clock."""
+
+    def __init__(
+        self,
+        folder: Path,
+        out: Path,
+        score: Callable[[str], FileResults],
+        settle_s: float,
+        channels: tuple[str, ...] | None = None,
+    ) -> None:
+        self._folder, self._out, self._score = folder, out, score
+        self._settle_s, self._channels = settle_s, channels
+        self._seen: dict[Path, tuple[str, float]] = {}  # each file's state, and since when
+        self._done: dict[Path, str] = {}
+        self._problems: dict[Path, str] = {}
+        self.waiting = 0  # files that are still to settle, after the latest look
+
+    def look(self) -> Iterator[Notice]:
+        """Go through the folder once."""
+        self.waiting = 0
+        listings: dict[Path, list[str]] = {}
+        for path in look_through(self._folder, self._channels).recordings:
+            try:
+                if path.parent not in listings:
+                    listings[path.parent] = _names_in(path.parent)
+                yield from self._consider(path, _state(path, listings[path.parent]))
+                self._problems.pop(path, None)
+            except (OSError, InterictalError) as error:  # locked, offline or full: try again later
+                if self._problems.get(path) != one_line(error):
+                    self._problems[path] = one_line(error)
+                    yield Notice(self._name(path), problem=one_line(error))
+
+    @property
+    def has_problems(self) -> bool:
+        return bool(self._problems)
+
+    def _consider(self, path: Path, state: str) -> Iterator[Notice]:
+        if self._done.get(path) == state:
+            return
+        if self._seen.get(path, ("", 0.0))[0] != state:
+            self._seen[path] = state, time.monotonic()
+        to_do = [one for one in each_recording(path) if self._recorded_state(one) != state]
+        quiet_s = time.monotonic() - self._seen[path][1]
+        if to_do and quiet_s < self._settle_s * (_UNFINISHED_FACTOR if is_unfinished(path) else 1):
+            self.waiting += 1
+            return
+        for recording in to_do:
+            _check_readable(path)
+            results = self._score(str(recording))
+            _check_readable(path)  # or a share that dropped out would pass for a bad file
+            if _state(path, _names_in(path.parent)) != state:
+                self.waiting += 1
+                return
+            self._write(recording, state, results)
+            yield Notice(self._name(recording), results)
+        self._done[path] = state
+
+    def _name(self, path: Path) -> str:
+        return path.relative_to(self._folder).as_posix()
+
+    def _json_path(self, path: Path) -> Path:
+        """``NAME.json``. If another file has taken that, the recording's ending stays in it."""
+        mirrored = self._out / path.relative_to(self._folder)
+        if not path.exists():  # it is inside an archive, whose name cannot also be a folder's
+            mirrored = self._out / self._name(path).replace("/", ".")
+        short = mirrored.with_name(f"{Path(mirrored.name.removesuffix('.gz')).stem}.json")
+        long = mirrored.with_name(f"{mirrored.name}.json")
+        if _source_in(long).get("name") == self._name(path):
+            return long
+        is_taken = short.exists() and _source_in(short).get("name") != self._name(path)
+        return long if is_taken else short
+
+    def _recorded_state(self, path: Path) -> str | None:
+        return _source_in(self._json_path(path)).get("state")
+
+    def _write(self, path: Path, state: str, results: FileResults) -> None:
+        destination = self._json_path(path)
+        destination.parent.mkdir(parents=True, exist_ok=True)
+        chapters = [results.chapter] if results.chapter else []
+        atomic.write_file(destination.with_suffix(".html"), render(chapters))
+        values = results.to_dict() | {"source": {"name": self._name(path), "state": state}}
+        atomic.write_file(destination, json.dumps(values, allow_nan=False).encode() + b"\n")
+
+
+def _names_in(folder: Path) -> list[str]:
+    return sorted(path.name for path in folder.iterdir())
+
+
+def _state(path: Path, names_beside: list[str]) -> str:
+    """A hash of the sizes and times of a recording, its companion files and its review."""
+    stem = Path(path.name.removesuffix(".gz")).stem
+    starts = (
+        f"{stem}.",
+        stem.removesuffix("eeg") + "events.",
+        stem.removesuffix("eeg") + "channels.",
+    )
+    has_companions = path.suffix.lower() not in (".edf", ".bdf", ".gz", ".zip")
+    paths = [path]
+    for name in names_beside:
+        is_table = name.startswith(starts[1:])
+        is_companion = has_companions and name.startswith(starts[0])
+        if (is_table or is_companion) and not name.lower().endswith(_NEVER_INPUTS):
+            paths.append(path.with_name(name))
+    if review := review_file.find(path):
+        paths.append(review)
+    sizes_and_times = [(os.fspath(p.name), p.stat().st_size, p.stat().st_mtime_ns) for p in paths]
+    return hashlib.sha256(ascii(sizes_and_times).encode()).hexdigest()[:32]
+
+
+def _check_readable(path: Path) -> None:
+    with path.open("rb") as file:
+        file.read(1)
+
+
+def _source_in(json_path: Path) -> dict[str, Any]:
+    """Empty if there is no such file, or if another program wrote it."""
+    with suppress(FileNotFoundError, NotADirectoryError, ValueError, TypeError, KeyError):
+        return dict(json.loads(json_path.read_bytes())["source"])
+    return {}

@@ -1,0 +1,122 @@
+"""The commands that stay running in a clinic: ``review`` and ``watch``."""
+
+import signal
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from interictal.cli.app import Channels, Sfreq, Unit, app, read_options
+from interictal.errors import InterictalError, UsageError
+from interictal.extras import require
+from interictal.output.terminal.console import complain, despite_closed_pipe, show
+
+_POLL_S = 1.0
+
+
+@app.command("review")
+def review(
+    path: Annotated[
+        Path | None, typer.Argument(metavar="[FILE_OR_FOLDER]", help="What to open.")
+    ] = None,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="Default: any that is free.")
+    ] = 0,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Only print the page's address.")
+    ] = False,
+    upload_limit: Annotated[
+        float, typer.Option(min=0, metavar="MB", help="For all files dropped on the page.")
+    ] = 2000,
+    sfreq: Sfreq = None,
+    unit: Unit = None,
+    channels: Channels = None,
+) -> None:
+    """Check findings in the traces, on a page in your browser. Needs [clinic]."""
+    import threading
+    import webbrowser
+
+    for library in ("starlette", "uvicorn"):
+        require(library, "clinic", "review")
+    from interictal.readers.folders import each_recording, recordings_within
+    from interictal.review.server import serve
+    from interictal.review.worklist import Worklist
+
+    options, passed_over = read_options(sfreq, unit, channels), list[Path]()
+    if path and not path.exists():
+        raise InterictalError(f"{path}: no such file or folder")
+    worklist = Worklist(options)
+    if path and path.is_dir():
+        recordings, passed_over = recordings_within(path, options.channels)
+        worklist.add(recordings, path)
+    elif path:
+        worklist.add(each_recording(path), path.parent)
+
+    def announce(address: str) -> None:
+        show([address])
+        for other in passed_over:
+            complain(f"{other}: passed over, since it is no recording within that folder")
+        complain("That address is private. To stop, press Ctrl-C here, or Quit on the page.")
+        if not no_browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+    _stop_quietly_on_signals()
+    with suppress(KeyboardInterrupt):
+        serve(worklist, port, int(min(upload_limit, 1e9) * 1e6), announce)
+
+
+@app.command("watch")
+def watch(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where recordings arrive.")],
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="For each one's report and JSON.")],
+    settle: Annotated[
+        float, typer.Option(min=0, metavar="SECONDS", help="How long a file must stay unchanged.")
+    ] = 5.0,
+    once: Annotated[bool, typer.Option("--once", help="Score what is there, and stop.")] = False,
+    sfreq: Sfreq = None,
+    unit: Unit = None,
+    channels: Channels = None,
+) -> None:
+    """Score each recording that arrives in a folder. Needs [clinic]."""
+    require("matplotlib", "clinic", "watch")
+    from interictal.assessment.files import FileScorer
+    from interictal.assessment.model_set import ModelSet
+    from interictal.assessment.watching import Watcher
+    from interictal.cli.batch import work_on
+    from interictal.cli.destinations import make_folder
+    from interictal.errors import one_line
+    from interictal.output.file_results import FileResults
+    from interictal.output.terminal import watch_view
+
+    if not folder.is_dir():
+        raise UsageError(f"{folder} is not a folder")
+    make_folder(out)
+    options, scorer = read_options(sfreq, unit, channels), FileScorer(ModelSet([]), report=True)
+
+    def score(path: str) -> FileResults:
+        try:
+            return work_on(scorer, options, path)
+        except Exception as error:  # nobody is there to start it again
+            return scorer.refuse(path, f"it could not be scored: {one_line(error)}")
+
+    watcher = Watcher(folder, out, score, settle, options.channels)
+    _stop_quietly_on_signals()
+    with suppress(KeyboardInterrupt):
+        complain(f"Watching {folder}. Reports go to {out}. To stop, press Ctrl-C.")
+        while True:
+            for notice in watcher.look():
+                with despite_closed_pipe(carry_on=True):
+                    watch_view.report(notice.name, notice.results, notice.problem)
+            if once and not watcher.waiting:
+                raise typer.Exit(1 if watcher.has_problems else 0)
+            time.sleep(_POLL_S)
+
+
+def _stop_quietly_on_signals() -> None:
+    """A closed terminal, or a service manager's stop, then ends the command as Ctrl-C does."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    hang_up = getattr(signal, "SIGHUP", None)
+    if hang_up and signal.getsignal(hang_up) != signal.SIG_IGN:  # as under nohup
+        signal.signal(hang_up, signal.default_int_handler)

@@ -1,0 +1,114 @@
+"""What a person who read the traces said about them."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from interictal.errors import check, listed
+from interictal.recording.age import check_age
+from interictal.recording.electrodes import Wiring, electrode_name
+from interictal.recording.marks.annotations import Annotation
+from interictal.recording.marks.meaning import EYES, Meaning
+from interictal.recording.source import Channel
+
+SpanKind = Literal["eyes closed", "artefact", "seizure"]
+Verdict = Literal["accepted", "dismissed"]
+
+_EPISODES = ("seizure", "periodic", "rhythmic")
+
+
+@dataclass(frozen=True)
+class ReviewedSpan:
+    kind: SpanKind
+    onset_s: float
+    duration_s: float
+
+    def __post_init__(self) -> None:
+        check(self.onset_s >= 0, "a span cannot start before the recording")
+        shortest_s = 2.0 if self.kind == "eyes closed" else 0.1
+        check(
+            self.duration_s >= shortest_s, f"a span of {self.kind} needs {shortest_s:g} s or more"
+        )
+
+
+@dataclass(frozen=True)
+class Decision:
+    """On one finding, which is described by the other fields."""
+
+    verdict: Verdict
+    kind: str
+    side: str
+    electrodes: tuple[str, ...]
+    onset_s: float
+    duration_s: float
+
+    def is_about(self, other: "Decision") -> bool:
+        """Scoring again can shift a finding a little. A different one never inherits a decision."""
+        if self.kind != other.kind or self.side != other.side:
+            return False
+        if self.kind not in _EPISODES:
+            return self.electrodes == other.electrodes
+        stop_s = min(self.onset_s + self.duration_s, other.onset_s + other.duration_s)
+        return stop_s - max(self.onset_s, other.onset_s) >= other.duration_s / 2
+
+
+@dataclass(frozen=True)
+class Review:
+    age_years: int | None = None
+    spans: tuple[ReviewedSpan, ...] = ()
+    bad_electrodes: tuple[str, ...] = ()
+    decisions: tuple[Decision, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.age_years is not None:
+            check_age(self.age_years)
+        for name in self.bad_electrodes:
+            check(electrode_name(name) == name, f"{name[:20]!r} is not the name of an electrode")
+
+    def verdict_on(
+        self, kind: str, side: str, electrodes: tuple[str, ...], onset_s: float, duration_s: float
+    ) -> Verdict | None:
+        asked = Decision("accepted", kind, side, electrodes, onset_s, duration_s)
+        return next((made.verdict for made in self.decisions if made.is_about(asked)), None)
+
+    def annotations(self, of_file: tuple[Annotation, ...]) -> list[Annotation]:
+        """Where the reader chose eyes-closed time, the file's own eye marks no longer count."""
+        annotations = list(of_file)
+        if any(span.kind == "eyes closed" for span in self.spans):
+            annotations = [
+                replace(mark, meaning=Meaning(mark.kind, "remark")) if mark.kind in EYES else mark
+                for mark in annotations
+            ]
+        for span in self.spans:
+            text, meaning = f"{span.kind} (reader)", Meaning(span.kind)
+            annotations.append(
+                Annotation(span.onset_s, span.duration_s, text, meaning, by_reader=True)
+            )
+        return annotations
+
+    def channels(self, of_file: tuple[Channel, ...], wiring: Wiring) -> list[Channel]:
+        """With each channel of a bad electrode dropped."""
+        return [
+            replace(channel, dropped="the reader marked it as bad")
+            if set(own_electrodes(wiring, index)) & set(self.bad_electrodes)
+            else channel
+            for index, channel in enumerate(of_file)
+        ]
+
+    def summary(self) -> str:
+        """Empty if the review holds nothing."""
+        parts = []
+        for kind in dict.fromkeys(span.kind for span in self.spans):
+            parts.append(f"{sum(span.kind == kind for span in self.spans)} span(s) of {kind}")
+        if self.bad_electrodes:
+            parts.append(f"{listed(self.bad_electrodes)} as bad")
+        if self.decisions:
+            parts.append(f"{len(self.decisions)} decision(s) on findings")
+        if self.age_years is not None:
+            parts.append("the age")
+        return "; ".join(parts)
+
+
+def own_electrodes(wiring: Wiring, channel: int) -> tuple[str, ...]:
+    """Both ends of a bipolar channel. A common reference cancels, and so is not among them."""
+    electrode = wiring.electrode(channel)
+    return (electrode,) if electrode else wiring.links[channel] or ()
