@@ -23,6 +23,7 @@ REFERENCE_AGES = "reference_ages"
 # Where age helps: each variant's change in a year, and the reference as if all were of age 0.
 AGE_SLOPES = "age_slopes"
 AT_AGE_ZERO = "_at_age_zero"  # ends the name of a reference table
+TIE = 2e-5  # scores within this share of each other are equal, whatever the processor's rounding
 
 
 def reference_scores(tables: Arrays, origin: Origin, age_years: int | None = None) -> NDArray[Any]:
@@ -64,9 +65,11 @@ def percentile(score: float, reference: Floats) -> float | None:
     reference = reference[np.isfinite(reference)]
     if not math.isfinite(score) or len(reference) == 0:
         return None
-    share_below = float((reference < score).mean())
-    share_at_or_below = float((reference <= score).mean())
-    return round(100 * (share_below + share_at_or_below) / 2, 1)
+    margin = TIE * abs(score)
+    below = int((reference.astype(float) < score - margin).sum())
+    at_or_below = int((reference.astype(float) <= score + margin).sum())
+    per_mille = 1000 * (below + at_or_below) / 2 / len(reference)
+    return round(per_mille) / 10
 
 
 def ranked_maps(

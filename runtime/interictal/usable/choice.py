@@ -22,7 +22,7 @@ from interictal.usable.windows import WindowCutter, WindowRange, Windows, count_
 SURVEY_WINDOWS = 120  # held in memory at once; a longer recording is sampled evenly
 
 # Candidates examined for each window that is wanted: at first, and if those were not enough.
-_SHORT_LIST, _LONG_LIST = 2, 10
+SHORT_LIST, LONG_LIST = 2, 10
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def choose_windows(
 ) -> WindowChoice:
     chooser = _Chooser(recording, preprocessing, cutter, shared)
     if time.origin == "detected" or preprocessing.segments.always_rank:
-        most = _LONG_LIST * preprocessing.segments.detected_windows
+        most = LONG_LIST * preprocessing.segments.detected_windows
         candidates = shared.rank_by_eyes(recording, preprocessing, time.ranges, most)
         if candidates is not None:
             return chooser.best_ranked(candidates, time.origin)
@@ -92,9 +92,9 @@ class _Chooser:
     def best_ranked(self, candidates: list[Candidate], origin: Origin) -> WindowChoice:
         """The best clean candidates. A short list usually has enough, and costs a fifth."""
         wanted = self.preprocessing.segments.detected_windows
-        if len(candidates) > _SHORT_LIST * wanted:
+        if len(candidates) > SHORT_LIST * wanted:
             with suppress(RefusalError):
-                choice = self._take_in_order(candidates[: _SHORT_LIST * wanted], origin)
+                choice = self._take_in_order(candidates[: SHORT_LIST * wanted], origin)
                 if sum(int(use.sum()) for _, use in choice.batches) == wanted:
                     return choice
         return self._take_in_order(candidates, origin)

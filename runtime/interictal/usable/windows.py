@@ -77,7 +77,8 @@ class WindowCutter:
         channels: Sequence[Channel],
     ) -> None:
         self.front_end = FrontEnd(coefficients, signal.sfreq, montage, channels)
-        self.signal, self.montage, self._settings = signal, montage, settings
+        self.signal, self.quality = signal, settings
+        self.coefficients, self.montage = coefficients, montage
         self._dropped = np.array(
             [Fault.dropped if channels[source].dropped else 0 for source in montage.sources], "u2"
         )
@@ -142,7 +143,7 @@ class WindowCutter:
             if self.isolated & set(name.split("-")):
                 faults[:, signal] |= Fault.isolated.value
         if montage.reference:
-            clean = (faults & rejecting_faults(self._settings)) == 0
+            clean = (faults & rejecting_faults(self.quality)) == 0
             windows = montage.rereference(windows, clean)
             # Without most of its electrodes the reference is faulty, and so is every channel.
             too_few = clean[:, montage.reference].sum(axis=1) <= len(montage.reference) / 2
@@ -170,7 +171,7 @@ class WindowCutter:
         columns = [resampler.position(start) - block.start for start in starts]
         size = resampler.position(length)
         windows = np.stack([block.counts[:, column : column + size] for column in columns])
-        faults = recorded_faults(windows, block.sfreq, self._settings)
+        faults = recorded_faults(windows, block.sfreq, self.quality)
         has_signal = ((faults & Fault.flat.value) == 0).any(axis=1)
         unrelated = self._unrelated[np.ix_(block.rows, block.rows)]
         if has_signal.any():
@@ -192,7 +193,7 @@ class WindowCutter:
             # electrode puts a fault in every channel.
             ascending = np.sort(np.ascontiguousarray(signals.T, dtype=np.int32))
             windows = windows - ascending[:, len(signals) // 2].reshape(len(windows), 1, -1)
-        faults = filtered_faults(windows, self.signal.sfreq, self._settings)
+        faults = filtered_faults(windows, self.signal.sfreq, self.quality)
         # The electrode that all others are measured against is zero, and is not at fault.
         faults[:, ~self.montage.carries.any(axis=1)] &= ~np.uint16(Fault.flat)
         return faults

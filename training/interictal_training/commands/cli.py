@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from interictal.cli.app import Json, app
+from interictal.cli.app import Json, app, read_options
 from interictal.extras import require
-from interictal.output.terminal.console import complain, progress, show, show_json
+from interictal.output.terminal.console import busy, complain, paragraphs, progress, show, show_json
 
 if TYPE_CHECKING:
     from interictal_training.config import Config
@@ -205,3 +205,27 @@ def _report(measured: "MeasuredCohort") -> None:
         complain(f"{path}: skipped: {reason}")
     for warning in measured.warnings:
         complain(f"warning: {warning}")
+
+
+@app.command("export-onnx")
+def export_onnx(
+    model: Annotated[str, typer.Argument(metavar="MODEL", help="A name, or a bundle's folder.")],
+    sfreq: Annotated[float, typer.Option(metavar="HZ", help="The amplifier's rate.")],
+    out: Annotated[Path, typer.Option(metavar="FILE.onnx", help="The graph to write.")],
+    channels: Annotated[
+        str | None,
+        typer.Option(metavar="Fp1,Fp2,...", help="Its channels. Default: the model's electrodes."),
+    ] = None,
+) -> None:
+    """Write a model as one ONNX graph, from microvolts to the answer. Needs [train]."""
+    labels = read_options(sfreq, None, channels).channels
+    writer = require("interictal_training.export.whole.file", "train", "export-onnx")
+    with busy("Exporting"):
+        exported = writer.export(model, out, sfreq, labels)
+    items = [
+        ("Inputs", f"{', '.join(exported.labels)}, in this order, in microvolts at {sfreq:g} Hz"),
+        ("Checked", f"against the runtime, on the simulated inputs in {exported.vectors}"),
+        ("Trained on", exported.trained_on),
+        ("Limits", exported.limits),
+    ]
+    show([f"Wrote {exported.model} to {out}", *paragraphs(items)])

@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 op = opset
 
-_IR_VERSION = 8  # with opset 17, readable since onnxruntime 1.12
+IR_VERSION = 8  # with opset 17, readable since onnxruntime 1.12
 
 
 def argument(dtype: Any, *shape: int | str) -> Var:
@@ -54,7 +54,7 @@ def sum_over(x: Var, *axes: int) -> Var:
 def serialise(inputs: dict[str, Var], outputs: dict[str, Var]) -> bytes:
     """A checked model with standard operators only. The same graph gives the same bytes."""
     model = spox.build(inputs, outputs)
-    model.ir_version = _IR_VERSION
+    model.ir_version = IR_VERSION
     model.producer_name = "interictal"
     onnx.checker.check_model(model, full_check=True)
     return model.SerializeToString(deterministic=True)

@@ -20,6 +20,8 @@ Faults = NDArray[np.uint16]
 MUSCLE_HZ = (30, 43)
 _MAINS_HZ = (50, 60)
 _CLIPPED_SHARE = 0.005
+QUIET_FACTOR = 4  # of `flat_uv`: a channel that never swings by this much has only noise
+POP_FACTOR = 10  # a pop's jump is so many times the window's mean jump
 
 
 class Fault(IntFlag):
@@ -80,7 +82,7 @@ def recorded_faults(counts: Floats, sfreq: float, settings: QualitySettings) -> 
     highs, lows = half_seconds.max(axis=-1), half_seconds.min(axis=-1)
     swings_uv = (highs - lows) / COUNTS_PER_UV
     still_for_a_moment = swings_uv.min(axis=-1) < settings.flat_uv
-    only_amplifier_noise = swings_uv.max(axis=-1) < 4 * settings.flat_uv
+    only_amplifier_noise = swings_uv.max(axis=-1) < QUIET_FACTOR * settings.flat_uv
     flat = still_for_a_moment | only_amplifier_noise
 
     highest, lowest = highs.max(axis=-1), lows.min(axis=-1)
@@ -89,7 +91,7 @@ def recorded_faults(counts: Floats, sfreq: float, settings: QualitySettings) -> 
     clipped = saturated | (held & ~flat)
 
     mains = np.zeros_like(flat)
-    if lines_hz := tuple(hz for hz in _MAINS_HZ if hz + 2 <= sfreq / 2):
+    if lines_hz := mains_lines(sfreq):
         power = _line_power(counts, sfreq, lines_hz)
         mains = power.max(axis=-1) > (settings.mains_uv * COUNTS_PER_UV) ** 2
     return pack_faults({Fault.flat: flat, Fault.clipped: clipped, Fault.mains: mains})
@@ -112,7 +114,9 @@ def filtered_faults(counts: Floats, sfreq: int, settings: QualitySettings) -> Fa
         lag = pop_lag(sfreq)
         jumps = counts[..., lag:] - counts[..., :-lag]
         np.abs(jumps, out=jumps)
-        largest_allowed = np.maximum(settings.pop_uv * COUNTS_PER_UV, 10 * jumps.mean(axis=-1))
+        largest_allowed = np.maximum(
+            settings.pop_uv * COUNTS_PER_UV, POP_FACTOR * jumps.mean(axis=-1)
+        )
         flags[Fault.pop] = jumps.max(axis=-1) > largest_allowed
     if "muscle" in settings.reject:
         limit = (settings.muscle_uv * COUNTS_PER_UV) ** 2
@@ -129,6 +133,10 @@ def pop_lag(sfreq: int) -> int:
     return max(1, round(sfreq / 64))
 
 
+def mains_lines(sfreq: float) -> tuple[int, ...]:
+    return tuple(hz for hz in _MAINS_HZ if hz + 2 <= sfreq / 2)
+
+
 def band_power(x: Floats, sfreq: int, band_hz: tuple[int, int]) -> Floats:
     """Mean square ``(...)`` of ``(..., samples)`` in a band, from one-second Hann spectra."""
     seconds = _blocks(x, sfreq)
@@ -140,7 +148,7 @@ def band_power(x: Floats, sfreq: int, band_hz: tuple[int, int]) -> Floats:
 def band_basis(sfreq: int, band_hz: tuple[int, int]) -> Floats:
     """``(sfreq, parts)``. The squares of a second's parts add up to its power in the band."""
     lines = tuple(range(band_hz[0], min(band_hz[1] + 1, sfreq // 2)))
-    return _line_basis(sfreq, sfreq, lines) / np.sqrt(1.5)  # the window's noise bandwidth
+    return line_basis(sfreq, sfreq, lines) / np.sqrt(1.5)  # the window's noise bandwidth
 
 
 def pack_faults(flags: dict[Fault, Flags]) -> Faults:
@@ -160,13 +168,13 @@ def _line_power(x: Floats, sfreq: float, lines_hz: tuple[int, ...]) -> Floats:
     """Mean square of a sine at each line, ``(..., lines)``, averaged over one-second blocks."""
     seconds = _blocks(x, round(sfreq))
     length = seconds.shape[-1]
-    parts = seconds.reshape(-1, length) @ _line_basis(length, sfreq, lines_hz)
+    parts = seconds.reshape(-1, length) @ line_basis(length, sfreq, lines_hz)
     power = np.square(parts).reshape(*seconds.shape[:-1], len(lines_hz), 2)
     return (power[..., 0] + power[..., 1]).mean(axis=-2)
 
 
 @cache
-def _line_basis(length: int, sfreq: float, lines_hz: tuple[int, ...]) -> Floats:
+def line_basis(length: int, sfreq: float, lines_hz: tuple[int, ...]) -> Floats:
     window = np.hanning(length + 1)[:-1, None]
     angles = 2 * np.pi * np.outer(np.arange(length) / sfreq, lines_hz)
     basis = window * np.stack([np.cos(angles), np.sin(angles)], axis=-1).reshape(length, -1)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from interictal.recording.arrays import Floats
 from interictal.usable.quality.faults import Fault, Faults, pack_faults
 
-_BINS = 1000
+BINS = 1000
 
 
 class Outliers:
@@ -21,9 +21,9 @@ class Outliers:
     def __init__(self, windows: Sequence[NDArray[Any]], limit_sd: float) -> None:
         self._low = np.min([window.min(axis=1, keepdims=True) for window in windows], axis=0)
         self._high = np.max([window.max(axis=1, keepdims=True) for window in windows], axis=0)
-        self._offsets = _BINS * np.arange(len(self._low))[:, None]
+        self._offsets = BINS * np.arange(len(self._low))[:, None]
         counts = sum(
-            np.bincount(self._bins(window).ravel(), minlength=_BINS * len(self._low))
+            np.bincount(self._bins(window).ravel(), minlength=BINS * len(self._low))
             for window in windows
         )
         self._surprise = -np.log(np.maximum(counts, 1) / (len(windows) * windows[0].shape[1]))
@@ -57,9 +57,9 @@ class Outliers:
 
 
 def _binned(x: NDArray[Any], low: NDArray[Any], high: NDArray[Any]) -> NDArray[np.intp]:
-    places = (x - low) * float(_BINS - 1)
+    places = (x - low) * float(BINS - 1)
     places /= np.maximum(high - low, 1)
-    return np.clip(places, 0, _BINS - 1, out=places).astype(np.intp)
+    return np.clip(places, 0, BINS - 1, out=places).astype(np.intp)
 
 
 def _kurtosis(x: NDArray[Any]) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from interictal.errors import listed
-from interictal.recording.electrodes import TEN_TWENTY
+from interictal.recording.electrodes import TEN_TWENTY, Wiring
 from interictal.recording.recording import Recording
 from interictal.recording.spans import Span
 from interictal.usable.survey.electrodes import bridged_electrodes, isolated_electrodes
@@ -52,9 +52,7 @@ def survey(recording: Recording, spans: Sequence[Span]) -> Survey:
     isolated: list[str] = []
     bridged: list[tuple[str, str]] = []
     lines: list[Line] = []
-    for group in recording.wiring.groups():
-        # The reference electrode has an empty path. It matters only if a model may use it too.
-        paths = {name: path for name, path in group.items() if path or name in TEN_TWENTY}
+    for paths in surveyed_groups(recording.wiring):
         if spectra := sample_spectra(recording, paths, spans):
             isolated += isolated_electrodes(spectra)
             bridged += bridged_electrodes(spectra)
@@ -64,3 +62,11 @@ def survey(recording: Recording, spans: Sequence[Span]) -> Survey:
                 if not any(abs(line.hz - known.hz) < 0.3 for known in lines)
             ]
     return Survey(tuple(isolated), tuple(bridged), tuple(sorted(lines)))
+
+
+def surveyed_groups(wiring: Wiring) -> list[dict[str, dict[int, int]]]:
+    """A reference electrode has an empty path. It matters only if a model may use it too."""
+    return [
+        {name: path for name, path in group.items() if path or name in TEN_TWENTY}
+        for group in wiring.groups()
+    ]
