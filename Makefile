@@ -62,6 +62,7 @@ bench-more: $(DEV)/installed
 	$(DEV)/bin/python tests/benchmarks/stages.py
 	$(DEV)/bin/python tests/benchmarks/live.py
 	$(DEV)/bin/python tests/benchmarks/scale.py
+	$(DEV)/bin/python tests/benchmarks/embedded.py
 
 $(BASE)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(BASE)

@@ -73,7 +73,7 @@ class Firmware:
         image = self.folder / "image"
         if not image.exists():
             sources = [*self.library, self.folder / "c/main.c", HERE / "cortex_m4.c"]
-            link = "-Wl,--wrap=main,--section-start=.vectors=0"
+            link = "-Wl,--wrap=main,--wrap=ii_detector_push,--section-start=.vectors=0"
             compiler = program("arm-none-eabi-gcc")
             run(compiler, *STRICT, *CORTEX_M4, "--specs=rdimon.specs", link, *sources, "-o", image)
         words = ",".join(f"arg={word}" for word in ("example", *arguments))

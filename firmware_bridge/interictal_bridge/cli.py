@@ -24,11 +24,9 @@ def export_c(
     from interictal_bridge.export.folder import export
 
     exported = export(model, out, sfreq, read_options(sfreq, None, channels).channels)
+    whole = "the whole detector" if exported.has_detector else "the whole score"
     items = [
-        (
-            "Exported",
-            f"the front end only: {exported.left_out}" if exported.left_out else "the whole score",
-        ),
+        ("Exported", f"the front end only: {exported.left_out}" if exported.left_out else whole),
         ("Inputs", f"{', '.join(exported.inputs)}, in this order, at {sfreq:g} Hz"),
         ("Flash", f"about {math.ceil(exported.flash_bytes / 1024)} KB"),
         ("RAM", f"about {math.ceil(exported.ram_bytes / 1024)} KB, with the stack"),

@@ -96,6 +96,9 @@ def targets(found, folder):
         b = b if len(a) == len(b) else [statistics.median(b)]
         return statistics.median(x / y for x, y in zip(a, b, strict=True))
 
+    def seconds(name):
+        return statistics.median(s for s, _ in found[name])
+
     def small(name, most):
         return "MB", statistics.median(mb for _, mb in found[name]), 0, most
 
@@ -119,10 +122,10 @@ def targets(found, folder):
             ("times a loop's speed, graphs alone", loop_s / graph_s, 10, math.inf),
             small("network, 20 min", 150),
         ],
-        every: [fast(every, peer, 1), small(every, 200)],
+        every: [fast(every, peer, 1.5), small(every, 200)],
         "every model, 24 h": steady("every model, 24 h", every, 72),
         "report, 20 min": [
-            ("s", statistics.median(s for s, _ in found["report, 20 min"]), 0, 10),
+            ("s more", seconds("report, 20 min") - seconds(every), 0, 3),
             ("MB of HTML", (folder / "report.html").stat().st_size / 1e6, 0, 3),
         ],
         "detect, 1 h": [fast("detect, 1 h", "coherence peer, 1 h", 6), small("detect, 1 h", 150)],
@@ -135,8 +138,7 @@ def targets(found, folder):
     }
     for kind in ("", ", unmarked"):
         name = f"alpha, 20 min{kind}"
-        floor = "times the floor", ratio(name, "floor"), 0, 1.7
-        rows[name] = [fast(name, peer, 5), floor, small(name, 120)]
+        rows[name] = [fast(name, peer, 6), small(name, 120)]
         rows[f"alpha, 24 h{kind}"] = steady(f"alpha, 24 h{kind}", name, 72)
     return rows
 

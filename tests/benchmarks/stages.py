@@ -16,7 +16,7 @@ STAGES = {
     "resample and filter": ("interictal.frontend.frontend", "FrontEnd.filter"),
     "quality tests": ("interictal.usable.windows", "WindowCutter._cut"),
     "graphs": ("interictal.bundle.graphs", "Graph.run"),
-    "baseline": ("interictal.seizures.baseline", "RunningBaseline.push"),
+    "baseline": ("interictal.seizures.rhythm.baseline", "FollowingBaseline.push"),
 }
 
 

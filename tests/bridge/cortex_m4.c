@@ -13,6 +13,20 @@ __attribute__((section(".vectors"), used)) static const struct {
     void (*reset)(void);
 } vectors = {0x20400000, _start};
 
+static uint32_t longest_push;
+
+/* Weak, since only a detector's export has it. */
+__attribute__((weak)) void __real_ii_detector_push(void *detector, const int32_t *counts);
+
+void __wrap_ii_detector_push(void *detector, const int32_t *counts)
+{
+    volatile uint32_t *const value = (volatile uint32_t *)0x40000004;
+    const uint32_t before = *value;
+    __real_ii_detector_push(detector, counts);
+    const uint32_t instructions = 40 * (before - *value);
+    longest_push = instructions > longest_push ? instructions : longest_push;
+}
+
 int __wrap_main(int argc, char **argv)
 {
     volatile uint32_t *const timer = (volatile uint32_t *)0x40000000; /* control, value, reload */
@@ -35,5 +49,6 @@ int __wrap_main(int argc, char **argv)
     }
     printf("cost\ntwo_million %lu\nthousand_instructions %lu\nstack_bytes %lu\n", two_million * 40,
            ticks / 25, depth * 4);
+    printf("longest_push %lu\n", longest_push);
     return status;
 }

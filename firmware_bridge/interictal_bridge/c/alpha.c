@@ -10,20 +10,11 @@
 
 enum { FAULT_BITS = 7, FAULT_MASK = 127 };
 
-static void begin_run(ii_alpha *self)
-{
-    self->recorded_windows = self->run_windows = 0;
-    self->filled = 0;
-    for (uint32_t input = 0; input < self->tables->front_end->inputs; input++) {
-        self->watches[input * II_WATCH_WORDS + II_WATCH_SINCE_MISSING] = INT32_MAX;
-    }
-}
-
 bool ii_alpha_init(ii_alpha *self, const ii_alpha_tables *t, int32_t *workspace, size_t words)
 {
-    const size_t inputs = t->front_end->inputs, channels = t->front_end->signals;
+    const size_t channels = t->front_end->signals;
     const size_t own = channels * (t->window + t->history) + 2 * (size_t)t->nfft +
-                       inputs * (II_WATCH_WORDS + t->pending);
+                       ii_inputs_words(t->front_end, &t->quality, t->pending);
     if (words < own || channels > II_ALPHA_MAX_CHANNELS || t->bands > II_MAX_BANDS ||
         !ii_front_end_init(&self->front_end, t->front_end, workspace + own, words - own)) {
         return false;
@@ -32,10 +23,9 @@ bool ii_alpha_init(ii_alpha *self, const ii_alpha_tables *t, int32_t *workspace,
     self->samples = workspace;
     self->history = self->samples + channels * t->window;
     self->fft = self->history + channels * t->history;
-    self->watches = self->fft + 2 * t->nfft;
-    self->pending = self->watches + inputs * II_WATCH_WORDS;
-    self->kept = self->next = 0;
-    begin_run(self);
+    self->filled = self->kept = self->next = 0;
+    ii_inputs_init(&self->inputs, t->front_end, &t->quality, t->window, t->pending,
+                   self->fft + 2 * t->nfft);
     return true;
 }
 
@@ -68,28 +58,6 @@ static uint32_t mean_surprise(const ii_alpha *self, uint32_t channel, const int3
     return total / t->bands;
 }
 
-/* The faults of the inputs of a channel, in the window that has just left the filters. */
-static uint32_t input_faults(const ii_alpha *self, uint32_t channel)
-{
-    const ii_alpha_tables *t = self->tables;
-    const ii_front_end_tables *f = t->front_end;
-    const int32_t *recorded = self->pending + self->run_windows % t->pending * f->inputs;
-    /* Inputs since the first one that the filters carry into this window. */
-    const uint64_t first = self->run_windows * t->window;
-    const uint64_t position =
-        first > f->filter_reach ? (first - f->filter_reach) * f->down / f->up : 0;
-    const uint64_t reached =
-        self->front_end.received - position + (f->resampler ? f->resampler_reach - 1 : 0);
-    uint32_t faults = 0;
-    for (uint32_t input = 0; input < f->inputs; input++) {
-        if (f->weights[channel * f->inputs + input]) {
-            const int32_t since = self->watches[input * II_WATCH_WORDS + II_WATCH_SINCE_MISSING];
-            faults |= (uint64_t)since < reached ? (uint32_t)II_LOST : (uint32_t)recorded[input];
-        }
-    }
-    return faults;
-}
-
 static void take_filtered(void *context, const int32_t *signals)
 {
     ii_alpha *self = context;
@@ -103,48 +71,22 @@ static void take_filtered(void *context, const int32_t *signals)
     }
     for (uint32_t channel = 0; channel < channels; channel++) {
         const int32_t *x = self->samples + channel * t->window;
-        const uint32_t faults =
-            (input_faults(self, channel) | ii_filtered_faults(&t->quality, x, t->window)) &
-            t->quality.rejecting;
+        const uint32_t faults = ii_channel_faults(&self->inputs, channel, x);
         const bool wanted = !faults && t->in_score[channel];
         self->history[self->next * channels + channel] =
             (int32_t)(wanted ? mean_surprise(self, channel, x) << FAULT_BITS : faults);
     }
     self->next = (self->next + 1) % t->history;
     self->kept += self->kept < t->history;
-    self->run_windows++;
+    self->inputs.filtered_windows++;
     self->filled = 0;
     self->completed = true;
-}
-
-static void watch_recorded(ii_alpha *self, const int32_t *counts)
-{
-    const ii_alpha_tables *t = self->tables;
-    const ii_front_end_tables *f = t->front_end;
-    const uint64_t start = self->recorded_windows * t->window * f->down / f->up;
-    const bool inside = self->front_end.received >= start; /* odd rates leave a sample between */
-    const uint32_t at = (uint32_t)(self->front_end.received - start);
-    for (uint32_t input = 0; input < f->inputs; input++) {
-        int32_t *watch = self->watches + input * II_WATCH_WORDS;
-        int32_t *since = watch + II_WATCH_SINCE_MISSING;
-        *since = counts[input] == II_MISSING ? 0 : *since + (*since < INT32_MAX);
-        if (inside) {
-            ii_watch(&t->quality, watch, at, ii_calibrated(counts[input]));
-        }
-    }
-    if (inside && at + 1 == t->quality.recorded_window) {
-        int32_t *faults = self->pending + self->recorded_windows++ % t->pending * f->inputs;
-        for (uint32_t input = 0; input < f->inputs; input++) {
-            const int32_t *watch = self->watches + input * II_WATCH_WORDS;
-            faults[input] = (int32_t)ii_recorded_faults(&t->quality, watch);
-        }
-    }
 }
 
 bool ii_alpha_push(ii_alpha *self, const int32_t *counts)
 {
     self->completed = false;
-    watch_recorded(self, counts);
+    ii_inputs_push(&self->inputs, counts);
     ii_front_end_push(&self->front_end, counts, take_filtered, self);
     return self->completed;
 }
@@ -153,7 +95,8 @@ bool ii_alpha_break(ii_alpha *self)
 {
     self->completed = false;
     ii_front_end_break(&self->front_end, take_filtered, self);
-    begin_run(self);
+    ii_inputs_begin_run(&self->inputs);
+    self->filled = 0;
     return self->completed;
 }
 

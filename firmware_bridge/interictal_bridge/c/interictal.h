@@ -1,7 +1,8 @@
 /* Interictal for firmware. A research measurement, not a diagnosis.
  *
- * C99, with no heap, no floating point and no mutable globals. The caller owns every state and
- * its workspace, and leaves their fields alone. A sample is an int32 of 256 counts a microvolt.
+ * C99, with no heap and no mutable globals. Only the seizure detector uses floating point, in
+ * single precision. The caller owns every state and its workspace, and leaves their fields alone.
+ * A sample is an int32 of 256 counts a microvolt.
  * The tables come from `interictal export-c`, in interictal_model.h.
  */
 #ifndef INTERICTAL_H
@@ -85,21 +86,52 @@ void ii_front_end_break(ii_front_end *self, ii_sink sink, void *context);
 void ii_rereference(const ii_front_end_tables *tables, const int32_t *signals, const bool *sound,
                     int32_t *channels);
 
-/* ---- Alpha normality ---- */
+/* ---- Quality ---- */
 
-#define II_ALPHA_MAX_CHANNELS 32
-#define II_SCORE_ONE 65536
+enum {
+    II_FLAT = 1,
+    II_CLIPPED = 2,
+    II_HUGE = 4,
+    II_POP = 8,
+    II_MUSCLE = 16,
+    II_NOT_EEG = 32, /* all inputs together look like a test signal, or like noise */
+    II_LOST = 64
+};
 
-enum { II_FLAT = 1, II_CLIPPED = 2, II_HUGE = 4, II_POP = 8, II_MUSCLE = 16, II_LOST = 64 };
+/* Limits of structure are squared, and like those of shares in Q30. Sizes are in counts squared. */
+typedef struct {
+    uint32_t channels;        /* 0 if there are too few to tell */
+    const uint8_t *inputs;    /* [channels] */
+    const uint8_t *unrelated; /* [channels * (channels + 1) / 2], the lower triangle */
+    uint32_t seconds, bins_per_second, lag, stretch;
+    uint32_t stretch_limit, second_limit, faint_limit, faint_share, faint_size, least_size;
+} ii_structure_tables;
 
 typedef struct {
     uint32_t rejecting; /* the faults that count */
     uint32_t recorded_window, recorded_block, clipped_samples;
-    uint32_t still_swing, quiet_swing, flat_peak, huge_peak, pop_jump, pop_lag;
+    uint32_t still_swing, quiet_swing, flat_peak, huge_peak, pop_jump, pop_lag, pop_factor;
     uint32_t muscle_block, muscle_rows;
     const int32_t *muscle_basis; /* [rows][block], Q30 */
     uint64_t muscle_limit;       /* of the sum of squares, Q16 */
+ii_structure_tables structure;
 } ii_quality_tables;
+
+/* The faults of the inputs, kept until their window has come through the filters. */
+typedef struct {
+    const ii_front_end_tables *front_end;
+    const ii_quality_tables *quality;
+    uint32_t window, pending;
+    int32_t *watches, *faults, *structure;
+    uint64_t received, recorded_windows, filtered_windows;
+    uint32_t bin;
+    bool is_not_eeg;
+} ii_inputs;
+
+/* ---- Alpha normality ---- */
+
+#define II_ALPHA_MAX_CHANNELS 32
+#define II_SCORE_ONE 65536
 
 typedef struct {
     const ii_front_end_tables *front_end;
@@ -120,8 +152,8 @@ typedef struct {
 typedef struct {
     const ii_alpha_tables *tables;
     ii_front_end front_end;
-    int32_t *samples, *fft, *watches, *pending, *history;
-    uint64_t recorded_windows, run_windows;
+    ii_inputs inputs;
+    int32_t *samples, *fft, *history;
     uint32_t filled, kept, next;
     bool completed;
 } ii_alpha;
@@ -148,6 +180,96 @@ bool ii_alpha_break(ii_alpha *self);
  * variant works. Then `score` and `per_mille` are 0, and the other fields say why. */
 bool ii_alpha_score(const ii_alpha *self, ii_alpha_result *result);
 
+/* ---- Seizure detector. Nobody's safety may depend on it ---- */
+
+#define II_DETECTOR_CHANNELS 18
+#define II_DETECTOR_COLUMNS 31  /* of a channel: its log spectrum, and then its level */
+#define II_DETECTOR_MEASURES 32 /* of a side */
+#define II_DETECTOR_AVERAGED 10
+
+typedef enum { II_SENSITIVITY_LOW, II_SENSITIVITY_USUAL, II_SENSITIVITY_HIGH } ii_sensitivity;
+typedef enum { II_UNDETERMINED, II_LEFT, II_RIGHT } ii_side;
+typedef enum { II_NO_BASELINE, II_ARTEFACT, II_SHORT_BASELINE, II_JUDGED } ii_detector_state;
+
+/* Times count from ii_detector_init, with the gaps. */
+typedef struct {
+    bool has_ended; /* false when it is raised, and true once nothing later can merge with it */
+    ii_side side;
+    uint32_t per_mille; /* confidence, not a probability: 500 is the threshold */
+    uint64_t onset_ms, now_ms;
+    uint32_t duration_ms;
+} ii_alarm;
+
+/* It must not call the detector that called it. */
+typedef void (*ii_alarm_sink)(void *context, const ii_alarm *alarm);
+
+typedef struct {
+    const ii_front_end_tables *front_end;
+    ii_quality_tables quality;
+    uint32_t pending;
+    const int32_t *cosine; /* [256], one period, Q22 */
+    uint32_t fewest_windows, short_below, memory, memory_while_raised, plain_windows;
+    float least_step, most_step, raised, smoothing;
+    uint32_t trees;
+    const uint8_t *tree_columns;            /* [trees][7] */
+    const float *tree_limits, *tree_leaves; /* [trees][7] and [trees][8] */
+    const float *side_weights;              /* [measures] */
+    const float *thresholds;                /* [3] */
+    float side_margin, least_odds, most_odds;
+    uint32_t side_windows, merge_ms;
+} ii_detector_tables;
+
+typedef struct {
+    float spectrum[II_DETECTOR_COLUMNS], change[II_DETECTOR_COLUMNS], smoothed[II_DETECTOR_COLUMNS];
+    uint32_t windows; /* in its baseline */
+    bool was_faulty, is_sound, is_known;
+} ii_detector_channel;
+
+typedef struct {
+    uint64_t onset_ms;
+    float log_odds, leftness;
+} ii_judged_window;
+
+typedef struct {
+    float threshold, peak, leftness;
+    ii_judged_window latest[II_DETECTOR_AVERAGED]; /* the oldest first */
+    uint32_t latest_count, side_count;
+    uint64_t start_ms, end_ms;
+    bool is_open;
+} ii_alarms;
+
+typedef struct {
+    const ii_detector_tables *tables;
+    ii_front_end front_end;
+    ii_inputs inputs;
+    int32_t *samples;
+    ii_detector_channel channels[II_DETECTOR_CHANNELS];
+    float measures[2][II_DETECTOR_MEASURES];
+    ii_judged_window window; /* the latest */
+    ii_alarms alarms;
+    ii_alarm_sink sink;
+    void *context;
+    uint64_t received, run_start_ms, run_seconds;
+    uint32_t filled, next_task, baseline_windows;
+    ii_detector_state state;
+    bool is_raised;
+} ii_detector;
+
+/* Also forgets the baseline. False if the workspace has fewer than II_MODEL_DETECTOR_WORDS. */
+bool ii_detector_init(ii_detector *self, const ii_detector_tables *tables,
+                      ii_sensitivity sensitivity, ii_alarm_sink sink, void *context,
+                      int32_t *workspace, size_t words);
+
+/* Take one sample of each input. A second's work is spread over the pushes of the next. */
+void ii_detector_push(ii_detector *self, const int32_t *counts);
+
+/* Call at a gap, with the samples that it lost, and at the end. It ends an open alarm, and keeps
+ * the baseline. It works through the two seconds that are inside the filter, so it is slow. */
+void ii_detector_break(ii_detector *self, uint32_t lost_samples);
+
+/* Of the latest window. Unless it is II_JUDGED or II_SHORT_BASELINE, silence means nothing. */
+ii_detector_state ii_detector_status(const ii_detector *self);
+
 /* ---- Wire protocol, to `interictal stream wire:PORT` ---- */
 
 #define II_WIRE_VERSION 1
@@ -156,6 +278,7 @@ bool ii_alpha_score(const ii_alpha *self, ii_alpha_result *result);
 /* Room that is enough for a frame. A label may have up to 16 characters. */
 #define II_WIRE_FRAME_BYTES(packet) ((packet) + (packet) / 254 + 3)
 #define II_WIRE_DESCRIPTION_BYTES(channels) II_WIRE_FRAME_BYTES(16 + 25 * (channels))
+#define II_WIRE_ALARM_BYTES II_WIRE_FRAME_BYTES(18)
 #define II_WIRE_SAMPLES_BYTES(values) II_WIRE_FRAME_BYTES(14 + 4 * (values))
 
 typedef struct {
@@ -183,6 +306,9 @@ bool ii_wire_init(ii_wire *self, const ii_wire_stream *stream);
 size_t ii_wire_describe(const ii_wire *self, uint8_t *out, size_t room);
 size_t ii_wire_samples(ii_wire *self, const int32_t *values /* [samples][channels] */,
                        size_t samples, uint8_t *out, size_t room);
+
+/* Send it after the samples that were pushed before it. A host of release 0.1 ignores it. */
+size_t ii_wire_alarm(const ii_alarm *alarm, uint8_t *out, size_t room);
 
 /* Count samples that were not sent, so that the host sees the gap. */
 void ii_wire_skip(ii_wire *self, uint32_t samples);

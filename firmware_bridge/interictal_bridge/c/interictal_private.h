@@ -68,6 +68,22 @@ void ii_watch(const ii_quality_tables *tables, int32_t *watch, uint32_t at, int3
 uint32_t ii_recorded_faults(const ii_quality_tables *tables, const int32_t *watch);
 uint32_t ii_filtered_faults(const ii_quality_tables *tables, const int32_t *x, uint32_t length);
 
+/* Add sample `at` of a window to the test for structure, which sets `is_not_eeg`. */
+size_t ii_structure_words(const ii_structure_tables *tables);
+void ii_follow_structure(ii_inputs *self, uint32_t at, const int32_t *counts);
+
+size_t ii_inputs_words(const ii_front_end_tables *front_end, const ii_quality_tables *quality,
+                       uint32_t pending);
+void ii_inputs_init(ii_inputs *self, const ii_front_end_tables *front_end,
+                    const ii_quality_tables *quality, uint32_t window, uint32_t pending,
+                    int32_t *workspace);
+void ii_inputs_begin_run(ii_inputs *self);
+void ii_inputs_push(ii_inputs *self, const int32_t *counts);
+
+/* The rejecting faults of a channel's window `x`, which has just left the filters. After the last
+ * channel, add one to `filtered_windows`. */
+uint32_t ii_channel_faults(const ii_inputs *self, uint32_t channel, const int32_t *x);
+
 /* `power` gets 1 + bands sums, in an arbitrary unit. `fft` is room for 2 * nfft words. */
 #define II_MAX_BANDS 8
 void ii_band_power(const ii_alpha_tables *tables, const int32_t *x, int32_t *fft, uint64_t *power);

@@ -2,8 +2,9 @@
  *
  *   example                   run the self-test
  *   example score  IN         print the score
+ *   example detect IN         print a seizure detector's alarms
  *   example filter IN OUT     write the model's channels
- *   example wire   IN OUT     write frames for `interictal stream wire:PORT`
+ *   example wire   IN OUT     write frames, with any alarms, for `interictal stream wire:PORT`
  *
  * IN, and the OUT of `filter`, hold int32 counts in the machine's byte order, one of each channel
  * after another. Firmware would get them from ii_ads1299_decode and ii_ads1299_counts.
@@ -16,6 +17,10 @@
 enum { SAMPLES_A_FRAME = 10 };
 
 static int32_t workspace[II_MODEL_WORDS];
+
+#if II_MODEL_HAS_DETECTOR
+static ii_detector detector;
+#endif
 
 static int fail(const char *what, const char *why)
 {
@@ -55,7 +60,49 @@ static int score(FILE *in)
     return 0;
 #else
     (void)in;
-    return fail(II_MODEL_NAME, "only its front end was exported");
+    return fail(II_MODEL_NAME, "this export gives no score");
+#endif
+}
+
+#if II_MODEL_HAS_DETECTOR
+static void print_alarm(void *context, const ii_alarm *alarm)
+{
+    static const char *const sides[] = {"undetermined", "left", "right"};
+    (void)context;
+    printf("%s onset_ms %lu duration_ms %lu side %s per_mille %u now_ms %lu\n",
+           alarm->has_ended ? "alarm_end" : "alarm_start", (unsigned long)alarm->onset_ms,
+           (unsigned long)alarm->duration_ms, sides[alarm->side], (unsigned)alarm->per_mille,
+           (unsigned long)alarm->now_ms);
+}
+
+static void send_alarm(void *out, const ii_alarm *alarm)
+{
+    uint8_t frame[II_WIRE_ALARM_BYTES];
+    fwrite(frame, 1, ii_wire_alarm(alarm, frame, sizeof frame), out);
+}
+#endif
+
+static int detect(FILE *in)
+{
+#if II_MODEL_HAS_DETECTOR
+    int32_t counts[II_MODEL_INPUTS];
+    unsigned long judged = 0;
+    ii_detector_init(&detector, &ii_model_detector, II_SENSITIVITY_USUAL, print_alarm, NULL,
+                     workspace, II_MODEL_WORDS);
+    while (read_sample(in, counts)) {
+        ii_detector_push(&detector, counts);
+        judged += ii_detector_status(&detector) >= II_SHORT_BASELINE;
+    }
+    ii_detector_break(&detector, 0);
+    if (!judged) {
+        return fail(II_MODEL_NAME, "refused: it found no baseline that is clean enough");
+    }
+    printf("seconds_judged %lu\ntrained_on %s\nA research measurement, not a diagnosis.\n",
+           judged / II_MODEL_RATE_CEILING, II_MODEL_TRAINED_ON);
+    return 0;
+#else
+    (void)in;
+    return fail(II_MODEL_NAME, "this export has no detector");
 #endif
 }
 
@@ -84,33 +131,54 @@ static void send(FILE *in, FILE *out)
     uint8_t frame[II_WIRE_SAMPLES_BYTES(SAMPLES_A_FRAME * II_MODEL_INPUTS)];
     size_t samples;
     ii_wire_init(&wire, &ii_model_stream);
+#if II_MODEL_HAS_DETECTOR
+    ii_detector_init(&detector, &ii_model_detector, II_SENSITIVITY_USUAL, send_alarm, out,
+                     workspace, II_MODEL_WORDS);
+#endif
     while ((samples = fread(counts, sizeof counts / SAMPLES_A_FRAME, SAMPLES_A_FRAME, in)) > 0) {
         if (wire.counter % II_MODEL_RATE_CEILING < SAMPLES_A_FRAME) {
             fwrite(frame, 1, ii_wire_describe(&wire, frame, sizeof frame), out);
         }
         fwrite(frame, 1, ii_wire_samples(&wire, counts, samples, frame, sizeof frame), out);
+#if II_MODEL_HAS_DETECTOR
+        for (size_t sample = 0; sample < samples; sample++) {
+            ii_detector_push(&detector, counts + sample * II_MODEL_INPUTS);
+        }
+#endif
     }
+#if II_MODEL_HAS_DETECTOR
+    ii_detector_break(&detector, 0);
+#endif
+}
+
+static bool passes_self_test(void)
+{
+#if II_MODEL_HAS_DETECTOR
+    return ii_detector_self_test(&detector, workspace, II_MODEL_WORDS);
+#else
+    return ii_self_test(workspace, II_MODEL_WORDS);
+#endif
 }
 
 int main(int argc, char **argv)
 {
     if (argc < 2) {
-        if (!ii_self_test(workspace, II_MODEL_WORDS)) {
+        if (!passes_self_test()) {
             return fail(II_MODEL_NAME, "the self-test failed");
         }
         printf("%s: the self-test passed, on simulated input\n", II_MODEL_NAME);
         return 0;
     }
-    const bool scoring = argc == 3 && !strcmp(argv[1], "score");
+    const bool scoring = argc == 3 && (!strcmp(argv[1], "score") || !strcmp(argv[1], "detect"));
     if (!scoring && (argc != 4 || (strcmp(argv[1], "filter") && strcmp(argv[1], "wire")))) {
-        return 1 + fail("usage", "example [score IN | filter IN OUT | wire IN OUT]");
+        return 1 + fail("usage", "example [score IN | detect IN | filter IN OUT | wire IN OUT]");
     }
     FILE *in = fopen(argv[2], "rb");
     if (!in) {
         return fail(argv[2], "cannot be read");
     }
     if (scoring) {
-        const int status = score(in);
+        const int status = strcmp(argv[1], "score") ? detect(in) : score(in);
         fclose(in);
         return status;
     }

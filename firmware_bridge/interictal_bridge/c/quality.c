@@ -73,7 +73,7 @@ static bool pops(const ii_quality_tables *t, const int32_t *x, uint32_t length)
         most = jump > most ? jump : most;
         total += jump;
     }
-    return most > t->pop_jump && (uint64_t)most * (length - t->pop_lag) > 10 * total;
+    return most > t->pop_jump && (uint64_t)most * (length - t->pop_lag) > t->pop_factor * total;
 }
 
 static bool has_muscle(const ii_quality_tables *t, const int32_t *x, uint32_t length)
@@ -101,6 +101,8 @@ uint32_t ii_filtered_faults(const ii_quality_tables *t, const int32_t *x, uint32
     for (uint32_t i = 0; i < length; i++) {
         peak = ii_magnitude(x[i]) > peak ? ii_magnitude(x[i]) : peak;
     }
+    const bool pop = (t->rejecting & II_POP) && pops(t, x, length);
+    const bool muscle = (t->rejecting & II_MUSCLE) && has_muscle(t, x, length);
     return (peak < t->flat_peak ? II_FLAT : 0u) | (peak > t->huge_peak ? II_HUGE : 0u) |
-           (pops(t, x, length) ? II_POP : 0u) | (has_muscle(t, x, length) ? II_MUSCLE : 0u);
+           (pop ? II_POP : 0u) | (muscle ? II_MUSCLE : 0u);
 }

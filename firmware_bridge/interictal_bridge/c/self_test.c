@@ -8,14 +8,16 @@ static uint32_t scramble(uint32_t x)
     return x ^ x >> 16;
 }
 
-/* An offset, a triangle wave near 10 Hz, and noise in six octaves. */
+/* An offset, a triangle wave near 10 Hz, and noise in six octaves. Every third input shares much of
+ * its noise, so that together they have the structure of EEG. */
 static int32_t simulated(uint32_t sample, uint32_t input)
 {
     const uint32_t tick = sample * 256 / II_MODEL_RATE_CEILING;
     const int32_t phase = (int32_t)((tick + 7 * input) % (24 + input % 5) * 26 / (24 + input % 5));
     int32_t count = (int32_t)input * 100000 + 250 * (phase < 13 ? phase : 26 - phase);
     for (uint32_t octave = 0; octave < 6; octave++) {
-        count += (int32_t)(scramble(((tick >> octave) * 8 + octave) * 1024 + input) % 2048);
+        const uint32_t seed = ((tick >> octave) * 8 + octave) * 1024;
+        count += (int32_t)(scramble(seed + input) % 1024 + scramble(seed + 999 + input % 3) % 4096);
     }
     return count;
 }
@@ -72,6 +74,37 @@ static bool score_passes(int32_t *workspace, size_t words)
     ii_alpha_break(&alpha);
     ii_alpha_score(&alpha, &result);
     return result.score + tolerance - II_MODEL_TEST_SCORE <= 2 * tolerance; /* wraps if below */
+}
+#endif
+
+#if II_MODEL_HAS_DETECTOR
+static void ignore(void *context, const ii_alarm *alarm)
+{
+    (void)context;
+    (void)alarm;
+}
+
+static bool is_near(float x, float expected, float tolerance)
+{
+    return x - expected < tolerance && expected - x < tolerance;
+}
+
+bool ii_detector_self_test(ii_detector *detector, int32_t *workspace, size_t words)
+{
+    int32_t counts[II_MODEL_INPUTS];
+    if (!front_end_passes(workspace, words) ||
+        !ii_detector_init(detector, &ii_model_detector, II_SENSITIVITY_USUAL, ignore, NULL,
+                          workspace, words)) {
+        return false;
+    }
+    for (uint32_t sample = 0; sample < II_MODEL_TEST_SAMPLES; sample++) {
+        simulate(sample, counts);
+        ii_detector_push(detector, counts);
+    }
+    ii_detector_break(detector, 0);
+    /* Rounding can send one tree the other way, so the log-odds get more room. */
+    return is_near(detector->window.log_odds, II_MODEL_TEST_LOG_ODDS, 0.3f) &&
+           is_near(detector->window.leftness, II_MODEL_TEST_LEFTNESS, 0.002f);
 }
 #endif
 

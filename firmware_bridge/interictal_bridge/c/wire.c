@@ -1,7 +1,7 @@
 /* The sending side of the wire protocol: a packet and its CRC, stuffed by COBS, between zeros. */
 #include "interictal.h"
 
-enum { DESCRIPTION = 1, SAMPLES = 2, MAX_LABEL = 16 };
+enum { DESCRIPTION = 1, SAMPLES = 2, ALARM = 3, MAX_LABEL = 16 };
 
 typedef struct {
     uint8_t *out;
@@ -138,6 +138,17 @@ size_t ii_wire_samples(ii_wire *self, const int32_t *values, size_t samples, uin
         self->counter += (uint32_t)samples;
     }
     return length;
+}
+
+size_t ii_wire_alarm(const ii_alarm *alarm, uint8_t *out, size_t room)
+{
+    writer w = begin(out, room, ALARM);
+    put(&w, alarm->has_ended, 1);
+    put(&w, (uint32_t)alarm->side, 1);
+    put(&w, alarm->per_mille, 2);
+    put(&w, (uint32_t)(alarm->now_ms - alarm->onset_ms), 4);
+    put(&w, alarm->duration_ms, 4);
+    return end(&w);
 }
 
 void ii_wire_skip(ii_wire *self, uint32_t samples)

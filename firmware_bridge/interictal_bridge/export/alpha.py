@@ -1,6 +1,5 @@
 """The tables with which the C library computes the whole alpha-normality score."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -9,37 +8,27 @@ from interictal.background.methods.alpha_normality import fft_size, variants
 from interictal.background.standing import REFERENCE
 from interictal.bundle.graphs import Arrays
 from interictal.bundle.settings import Settings
-from interictal.frontend.fixed_point import COUNTS_PER_UV
 from interictal.recording.arrays import Floats
 from interictal.usable.choice import SURVEY_WINDOWS
-from interictal.usable.quality.faults import (
-    MUSCLE_HZ,
-    band_basis,
-    clipped_samples,
-    pop_lag,
-    rejecting_faults,
-)
+from interictal_bridge.export import quality
 from interictal_bridge.export.c_text import Table
 from interictal_bridge.export.front_end import FrontEndTables
 
 SCORE_ONE = 1 << 16
-_WATCH_WORDS = 12
 
 
 def obstacle(settings: Settings) -> str | None:
     """What in the settings the C library cannot follow."""
     signal = settings.signal
     obstacles = {
-        "a reference montage": signal.reference,
-        "ICA or sleep staging": settings.cleaning.needs_whole_file,
         "outlier rejection": settings.quality.outlier_sd,
-        "rejection for mains": "mains" in settings.quality.reject,
         "ranked or sampled windows": settings.segments.always_rank or settings.segments.max_windows,
         "more than 32 channels": len(signal.channels) > 32,
         "more than 8 bands": len(settings.method.bands_hz) > 8,
         "windows of more than 4,096 samples": signal.window > 4096,
     }
-    return next((name for name, present in obstacles.items() if present), None)
+    own = next((name for name, present in obstacles.items() if present), None)
+    return quality.obstacle(settings) or own
 
 
 def alpha_tables(front_end: FrontEndTables, tables: Arrays) -> tuple[dict[str, Any], int]:
@@ -54,10 +43,9 @@ def alpha_tables(front_end: FrontEndTables, tables: Arrays) -> tuple[dict[str, A
     reference = tables[REFERENCE][:, column]
     reference = reference[np.isfinite(reference)]
     history = max(SURVEY_WINDOWS, settings.segments.min_windows)
-    pending = math.ceil(front_end.delay_s / signal.window_s) + 1
     fields = {
         "front_end": "&ii_model_front_end",
-        "quality": _quality(front_end),
+        "quality": quality.quality_tables(front_end),
         "window": signal.window,
         "nfft": nfft,
         "tapers": method.tapers,
@@ -73,12 +61,12 @@ def alpha_tables(front_end: FrontEndTables, tables: Arrays) -> tuple[dict[str, A
         "min_windows": settings.segments.min_windows,
         "max_dead_channels": min(settings.quality.max_dead_channels, len(signal.channels)),
         "history": history,
-        "pending": pending,
+        "pending": quality.pending_windows(front_end),
         "people": len(reference),
         "reference": Table("uint32", np.rint(reference * SCORE_ONE)),
     }
     words = len(signal.channels) * (signal.window + history) + 2 * nfft
-    return fields, front_end.words + words + len(front_end.labels) * (_WATCH_WORDS + pending)
+    return fields, front_end.words + words + quality.quality_words(front_end)
 
 
 def slepian(samples: int, time_bandwidth: float, count: int) -> Floats:
@@ -88,31 +76,3 @@ def slepian(samples: int, time_bandwidth: float, count: int) -> Floats:
     matrix = np.diag(diagonal) + np.diag(n[1:] * (samples - n[1:]) / 2, -1)
     tapers = np.linalg.eigh(matrix)[1][:, : -count - 1 : -1].T
     return tapers * np.sign(tapers[:, [samples // 2 - 1]])
-
-
-def _quality(front_end: FrontEndTables) -> dict[str, Any]:
-    """The thresholds as whole counts, rounded so that each comparison comes out the same."""
-    signal, limits = front_end.bundle.settings.signal, front_end.bundle.settings.quality
-    recorded = int(signal.window / front_end.ratio)
-    basis = band_basis(signal.sfreq, MUSCLE_HZ)
-
-    def counts(uv: float) -> float:
-        return min(uv * COUNTS_PER_UV, 2**31)
-
-    blocks = signal.window // signal.sfreq
-    return {
-        "rejecting": int(rejecting_faults(limits)),
-        "recorded_window": recorded,
-        "recorded_block": min(round(front_end.sfreq / 2), recorded),
-        "clipped_samples": math.ceil(clipped_samples(recorded)),
-        "still_swing": math.ceil(counts(limits.flat_uv)),
-        "quiet_swing": math.ceil(counts(4 * limits.flat_uv)),
-        "flat_peak": math.ceil(counts(limits.flat_uv / 2)),
-        "huge_peak": math.floor(counts(limits.huge_uv)),
-        "pop_jump": math.floor(counts(limits.pop_uv)),
-        "pop_lag": pop_lag(signal.sfreq),
-        "muscle_block": signal.sfreq,
-        "muscle_rows": basis.shape[1],
-        "muscle_basis": Table("int32", np.rint(basis.T * 2**30)),
-        "muscle_limit": min(int(counts(limits.muscle_uv) ** 2 * blocks * 2**16), 2**62 - 1),
-    }

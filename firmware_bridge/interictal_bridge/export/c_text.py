@@ -19,15 +19,22 @@ def string(text: str) -> str:
     return f'"{"".join(characters)}"'
 
 
+def single(value: float) -> str:
+    """A literal with all the digits of single precision."""
+    return f"{np.float32(value):.8e}f"
+
+
 @dataclass(frozen=True)
 class Table:
-    """Integers, stored as `kind`, such as ``int16``."""
+    """Numbers, stored as `kind`, such as ``int16`` or ``float``."""
 
     kind: str
     values: ArrayLike
 
     def array(self) -> Any:
         values = np.ravel(self.values)
+        if self.kind == "float":
+            return values.astype(np.float32)
         stored = values.astype(self.kind)
         if not np.array_equal(stored, values):
             raise OverflowError(f"a table does not fit {self.kind}")
@@ -48,9 +55,11 @@ class Definitions:
         if isinstance(value, Table):
             array = value.array()
             self.table_bytes += array.nbytes
-            numbers = textwrap.fill(", ".join(map(str, array.tolist())), 96)
+            is_float = value.kind == "float"
+            numbers = textwrap.fill(", ".join(map(single if is_float else str, array.tolist())), 96)
+            kind = "float" if is_float else f"{value.kind}_t"
             body = textwrap.indent(numbers, "    ")
-            self.parts.append(f"static const {value.kind}_t {name}[] = {{\n{body}\n}};\n")
+            self.parts.append(f"static const {kind} {name}[] = {{\n{body}\n}};\n")
             return name
         if isinstance(value, Mapping):
             inner = indent + "    "
@@ -59,4 +68,6 @@ class Definitions:
                 for key, item in value.items()
             ]
             return f"{{\n{''.join(lines)}{indent}}}"
+        if isinstance(value, float):
+            return single(value)
         return "NULL" if value is None else f"{value}u" if isinstance(value, int) else str(value)

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from interictal import atomic
 from interictal.background.methods.alpha_normality import AlphaNormality
-from interictal.background.scoring import Scorer
 from interictal.bundle.contents import Bundle
 from interictal.bundle.load import load_bundle
 from interictal.bundle.manifest import CARD, sha256
@@ -16,18 +15,18 @@ from interictal.bundle.shipped import locate
 from interictal.errors import InterictalError, RefusalError, UsageError, one_line
 from interictal.frontend.fixed_point import COUNTS_PER_UV
 from interictal.methods import ALL_METHODS
-from interictal.usable.sharing import SharedWork
-from interictal_bridge.export import alpha, expectation
-from interictal_bridge.export.c_text import Definitions, string
+from interictal.seizures import DETECTORS
+from interictal_bridge.export import alpha, detector, expectation
+from interictal_bridge.export.c_text import Definitions, single, string
 from interictal_bridge.export.front_end import FrontEndTables
+from interictal_bridge.export.header import header
 
 _LIBRARY = Path(__file__).parent.parent / "c"
 _HASHES = "SHA256SUMS"
-_SCORED = {AlphaNormality.name: alpha}
 _MOST_INPUTS, _MOST_LABEL_BYTES = 128, 16  # so that the description fits one packet
 
 # With GCC -O2 for a Cortex-M4: the library's code, and its states and deepest stack.
-_CODE_BYTES, _STACK_BYTES = 8 << 10, 1 << 10
+_CODE_BYTES, _STACK_BYTES = 12 << 10, 1 << 10
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,7 @@ class Exported:
     trained_on: str
     inputs: tuple[str, ...]
     left_out: str | None
+    has_detector: bool
     flash_bytes: int
     ram_bytes: int
 
@@ -60,6 +60,8 @@ def export(model: str, folder: Path, sfreq: float, labels: Sequence[str] | None)
     except (RefusalError, OverflowError) as error:
         raise RefusalError(f"{bundle.name} {error}") from error
     files = {path.name: path.read_bytes() for path in sorted(_LIBRARY.iterdir())}
+    if not exported.has_detector:
+        files = {name: text for name, text in files.items() if not name.startswith("detector")}
     files |= {name: text.encode() for name, text in generated.items()}
     files["MODEL.md"] = (bundle_folder / CARD).read_bytes()
     files[_HASHES] = "".join(f"{sha256(files[name])}  {name}\n" for name in files).encode()
@@ -93,36 +95,44 @@ def _generate(bundle: Bundle, front_end: FrontEndTables) -> tuple[dict[str, str]
     source, test = Definitions(), expectation.simulated(front_end)
     source.structure("ii_front_end_tables", "ii_model_front_end", front_end.fields)
     _describe_stream(source, front_end)
-    words, test_score = front_end.words, 0
-    left_out: str | None = f"the C library does not compute {manifest.method}"
-    if method := _SCORED.get(manifest.method):
-        obstacle = method.obstacle(manifest.settings)
-        left_out = obstacle and f"the C library cannot score with {obstacle}"
-        if not left_out:
-            fields, words = method.alpha_tables(front_end, bundle.tables)
-            source.structure("ii_alpha_tables", "ii_model_alpha", fields)
-            score = Scorer(bundle).score(test, "all", SharedWork()).result.score
-            test_score = round((score or 0) * method.SCORE_ONE)  # 0 if C must refuse it too
+
+    left_out = _why_only_front_end(bundle)
+    has_score = not left_out and manifest.method == AlphaNormality.name
+    has_detector = not left_out and not has_score
+    words, of_method = front_end.words, dict[str, object]()
+    if has_score:
+        fields, words = alpha.alpha_tables(front_end, bundle.tables)
+        source.structure("ii_alpha_tables", "ii_model_alpha", fields)
+        test_score = round((expectation.alpha_score(front_end, test) or 0) * alpha.SCORE_ONE)
+        of_method = {"ALPHA_WORDS": words, "TEST_SCORE": f"{test_score}u"}
+    elif has_detector:
+        fields, words = detector.detector_tables(front_end)
+        source.structure("ii_detector_tables", "ii_model_detector", fields)
+        log_odds, leftness = detector.last_window(front_end, test)
+        of_method = {
+            "DETECTOR_WORDS": words,
+            "TEST_LOG_ODDS": f"({single(log_odds)})",
+            "TEST_LEFTNESS": f"({single(leftness)})",
+        }
     macros = {
         "NAME": string(manifest.name),
         "TRAINED_ON": string(bundle.trained_on),
-        "HAS_SCORE": int(not left_out),
+        "HAS_SCORE": int(has_score),
+        "HAS_DETECTOR": int(has_detector),
         "INPUTS": len(labels),
         "INPUT_LABELS": ", ".join(map(string, labels)),
         "RATE_CEILING": f"{math.ceil(front_end.sfreq)}u /* input samples a second, rounded up */",
         "CHANNELS": len(signal.channels),
         "CHANNEL_LABELS": ", ".join(map(string, signal.channels)),
         "CHANNEL_RATE": signal.sfreq,
+        "WORDS": f"{words} /* enough for any one workspace */",
         "FRONT_END_WORDS": front_end.words,
-        **({} if left_out else {"ALPHA_WORDS": words}),
-        "WORDS": f"{words} /* enough for any one of the above */",
+        **of_method,
         "TEST_SAMPLES": f"{test.runs[0].samples(front_end.sfreq)[1]}u",
         "TEST_CRC": f"{expectation.crc(front_end, test)}u",
-        **({} if left_out else {"TEST_SCORE": f"{test_score}u"}),
     }
-    defines = "".join(f"#define II_MODEL_{name} {value}\n" for name, value in macros.items())
     files = {
-        "interictal_model.h": _HEADER.format(defines=defines),
+        "interictal_model.h": header(macros),
         "interictal_model.c": "\n".join([_SOURCE, *source.parts]),
     }
     return files, Exported(
@@ -130,9 +140,21 @@ def _generate(bundle: Bundle, front_end: FrontEndTables) -> tuple[dict[str, str]
         trained_on=bundle.trained_on,
         inputs=labels,
         left_out=left_out,
-        flash_bytes=source.table_bytes + _CODE_BYTES,
-        ram_bytes=4 * words + _STACK_BYTES,
+        has_detector=has_detector,
+        flash_bytes=source.table_bytes + _CODE_BYTES + (detector.CODE_BYTES if has_detector else 0),
+        ram_bytes=4 * words + _STACK_BYTES + (detector.STATE_BYTES if has_detector else 0),
     )
+
+
+def _why_only_front_end(bundle: Bundle) -> str | None:
+    method = bundle.manifest.method
+    if method == AlphaNormality.name:
+        obstacle = alpha.obstacle(bundle.settings)
+        return obstacle and f"the C library cannot score with {obstacle}"
+    if method in DETECTORS:
+        obstacle = detector.obstacle(bundle.settings)
+        return obstacle and f"the C library cannot detect with {obstacle}"
+    return f"the C library does not compute {method}"
 
 
 def _describe_stream(source: Definitions, front_end: FrontEndTables) -> None:
@@ -150,30 +172,3 @@ def _describe_stream(source: Definitions, front_end: FrontEndTables) -> None:
 
 
 _SOURCE = '/* Written by `interictal export-c`. */\n#include "interictal_model.h"\n'
-_HEADER = """\
-/* Written by `interictal export-c`. MODEL.md has the model's data, credit and limits. */
-#ifndef INTERICTAL_MODEL_H
-#define INTERICTAL_MODEL_H
-
-#include "interictal.h"
-
-{defines}
-#ifdef __cplusplus
-extern "C" {{
-#endif
-
-extern const ii_front_end_tables ii_model_front_end;
-extern const ii_wire_stream ii_model_stream; /* the inputs, as counts */
-#if II_MODEL_HAS_SCORE
-extern const ii_alpha_tables ii_model_alpha;
-#endif
-
-/* True if this build gives the runtime's results on simulated input. It overwrites the workspace,
- * which needs II_MODEL_WORDS. */
-bool ii_self_test(int32_t *workspace, size_t words);
-
-#ifdef __cplusplus
-}}
-#endif
-#endif
-"""

@@ -11,6 +11,8 @@ from interictal.errors import RefusalError
 from interictal.frontend.resampler import Resampler
 from interictal.recording.electrodes import Wiring
 from interictal.recording.recording import describe_channels
+from interictal.seizures import DETECTORS
+from interictal.seizures.features import detector_montage
 from interictal_bridge.export.c_text import Table
 
 _MOST_TAPS = 1 << 18
@@ -21,9 +23,12 @@ class FrontEndTables:
 
     def __init__(self, bundle: Bundle, sfreq: float, labels: Sequence[str]) -> None:
         self.bundle, self.sfreq, self.labels = bundle, sfreq, tuple(labels)
-        montage = bundle.preprocessing.montage(
-            Wiring(labels), describe_channels(sfreq, labels, "uV")
-        )
+        wiring, channels = Wiring(labels), describe_channels(sfreq, labels, "uV")
+        if bundle.manifest.method in DETECTORS:
+            montage = detector_montage(bundle.settings, bundle.preprocessing, wiring, channels)
+        else:
+            montage = bundle.preprocessing.montage(wiring, channels)
+        self.montage = montage
         coefficients, signals = bundle.preprocessing.coefficients, len(montage.names)
         self.ratio: Fraction = Resampler(coefficients, sfreq, bundle.settings.signal.sfreq).ratio
         up, resampled = self.ratio.numerator, self.ratio != 1

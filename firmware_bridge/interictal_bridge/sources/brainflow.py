@@ -8,17 +8,20 @@ from typing import Any
 
 from interictal.errors import RecordingError, UsageError, one_line
 from interictal.extras import require
+from interictal.recording.daisy import daisy_warning
 from interictal.recording.units import microvolts_per
 from interictal_bridge.sources.base import READ_S, Description, LossCounts, Piece, Request
 from interictal_bridge.sources.continuity import Continuity
-from interictal_bridge.sources.cyton import DAISY_WARNING
 
 _SYNTHETIC, _PLAYBACK, _CYTON, _DAISY = -1, -3, 0, 2
 # The boards whose unit is known to be the microvolt, and the step of their 8-bit counter.
 _KNOWN = {_SYNTHETIC: 1, _CYTON: 1, _DAISY: 2}
 _WARNINGS = {
     _SYNTHETIC: ("the synthetic board's signal is simulated, and is not EEG",),
-    _DAISY: (DAISY_WARNING, "BrainFlow hides the loss of half a Daisy sample; cyton:PORT shows it"),
+    _DAISY: (
+        daisy_warning("before"),
+        "BrainFlow hides the loss of half a Daisy sample; cyton:PORT shows it",
+    ),
 }
 
 

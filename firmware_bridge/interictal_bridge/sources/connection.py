@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class Connection:
                 away = True
                 self._reopen()
                 continue
-            if any(not isinstance(piece, float) for piece in arrived):
+            if any(isinstance(piece, np.ndarray) for piece in arrived):
                 if away:
                     yield self._status("connected")
                     yield round(began_s - heard_s, 3)
@@ -95,5 +96,13 @@ class Connection:
 
 def joined(pieces: list[Piece]) -> list[Piece]:
     """Make one piece of neighbouring samples, and one of neighbouring gaps."""
-    groups = groupby(pieces, lambda piece: isinstance(piece, float))
-    return [float(sum(group)) if is_gap else np.hstack(list(group)) for is_gap, group in groups]
+    result: list[Piece] = []
+    for _, group in groupby(pieces, type):
+        alike: list[Any] = list(group)
+        if isinstance(alike[0], float):
+            result.append(float(sum(alike)))
+        elif isinstance(alike[0], np.ndarray):
+            result.append(np.hstack(alike))
+        else:
+            result += alike
+    return result

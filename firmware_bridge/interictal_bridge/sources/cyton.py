@@ -8,14 +8,11 @@ import time
 
 import numpy as np
 
+from interictal.recording.daisy import daisy_warning
 from interictal_bridge.sources.base import BURST_S, OPEN_S, Description, LossCounts, Piece, Request
 from interictal_bridge.sources.serial_port import Port, integers
 
 UV_PER_STEP = 4.5e6 / 24 / (2**23 - 1)  # at the gain that a reset leaves
-DAISY_WARNING = (
-    "Daisy's channels 9 to 16 are sampled 4 ms after 1 to 8, which biases measures of phase and "
-    "pairs that span both; its averaging also weakens fast activity"
-)
 
 _SIZE, _HEADER, _PACKETS_PER_S = 33, 0xA0, 250
 
@@ -109,7 +106,7 @@ class Cyton:
         self._decoder, self._silence_s = CytonDecoder(daisy, self._losses), 0.0
         self._port.write(b"b")
         if daisy:
-            return Description(_PACKETS_PER_S / 2, labels, (DAISY_WARNING,))
+            return Description(_PACKETS_PER_S / 2, labels, (daisy_warning("after"),))
         return Description(float(_PACKETS_PER_S), labels)
 
     def read(self) -> list[Piece]:

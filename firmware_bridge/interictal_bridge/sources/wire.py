@@ -9,10 +9,12 @@ import numpy as np
 
 from interictal import limits
 from interictal.errors import RecordingError
+from interictal.stream.sources import DeviceAlarm
 from interictal_bridge.sources.base import OPEN_S, Description, LossCounts, Piece, Request
 from interictal_bridge.sources.serial_port import Port, integers
 
-_VERSION, _DESCRIPTION, _SAMPLES = 1, 1, 2
+_VERSION, _DESCRIPTION, _SAMPLES, _ALARM = 1, 1, 2, 3
+_SIDES = ("undetermined", "left", "right")
 _MAX_FRAME = 4096 + 4096 // 254 + 1
 
 
@@ -62,6 +64,8 @@ class WireDecoder:
             if self.layout not in (None, layout):
                 raise RecordingError("it changed its channels, rate or scale; start again")
             self.layout = layout
+        if kind == _ALARM:
+            return [_alarm(body[2:])]
         return self._samples(body[2:], self.layout) if kind == _SAMPLES and self.layout else []
 
     def _samples(self, payload: bytes, layout: Layout) -> list[Piece]:
@@ -101,6 +105,19 @@ def _unstuff(frame: bytes) -> bytes:
     return bytes(packet)
 
 
+def _alarm(payload: bytes) -> DeviceAlarm:
+    has_ended, side, per_mille, ago_ms, duration_ms = struct.unpack("<BBHII", payload)
+    if has_ended > 1 or side >= len(_SIDES) or per_mille > 1000:
+        raise _Corrupt
+    return DeviceAlarm(
+        has_ended=bool(has_ended),
+        side=_SIDES[side],
+        confidence=per_mille / 1000,
+        onset_ago_s=ago_ms / 1000,
+        duration_s=duration_ms / 1000,
+    )
+
+
 def _layout(payload: bytes, tag: int) -> Layout:
     rate, per, value_bytes, count = struct.unpack_from("<IIBB", payload)
     labels, scales, at = [], [], 10
@@ -130,7 +147,7 @@ class Wire:
         while (layout := self._decoder.layout) is None:
             if time.monotonic() > deadline_s:
                 raise TimeoutError(f"no stream description in {OPEN_S:g} s; is --set baud= right?")
-            self._early = self._decoder.feed(self._port.read())
+            self._early += self._decoder.feed(self._port.read())
         device_labels = layout.labels if any(layout.labels) else ()
         return Description(layout.sfreq, self._request.labels(len(layout.labels), device_labels))
 

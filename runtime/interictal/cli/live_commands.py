@@ -1,8 +1,8 @@
 """The commands that follow a recording in time: ``detect`` and ``stream``."""
 
+import atexit
 import os
 import signal
-import sys
 from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Literal
@@ -27,7 +27,6 @@ from interictal.errors import InterictalError, UsageError
 from interictal.output.terminal.console import (
     complain,
     despite_closed_pipe,
-    show_json,
 )
 
 
@@ -128,6 +127,7 @@ def stream(
 ) -> None:
     """Score samples as they arrive, and print JSON Lines."""
     from interictal.assessment.model_set import ModelSet
+    from interictal.output.terminal.live_output import print_lines
     from interictal.recording.electrodes import Wiring
     from interictal.stream.session import LiveSession
     from interictal.stream.sources import open_source
@@ -143,9 +143,9 @@ def stream(
                 complain(f"{source}: {reason}")
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, lambda *_: session.stop.set())
-            for line in session.lines():
-                show_json(line)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # the reader has left
+            was_read = print_lines(session.lines(), session.stop)
     except InterictalError as error:
         raise type(error)(f"{source}: {error}") from error
+    if not was_read:
+        atexit._run_exitfuncs()  # which delete any unpacked copy
+        os._exit(0)  # a usual exit would wait to flush the output

@@ -9,7 +9,7 @@ from interictal.errors import InterictalError
 from interictal.recording.arrays import Floats
 from interictal.seizures.rhythm.layout import Sensitivity
 from interictal.stream.events import Event
-from interictal.stream.sources import DeviceStatus, LiveSource
+from interictal.stream.sources import DeviceAlarm, DeviceStatus, LiveSource
 from interictal.stream.stream import Stream
 
 HEARTBEAT_S = 10.0
@@ -41,7 +41,7 @@ class LiveSession:
     ) -> None:
         self._source = source
         self._streams: dict[StreamingModel, Stream] = {}
-        self._samples = 0
+        self._samples, self._gaps_s = 0, 0.0
         self.skipped: list[str] = []
         self.stop = threading.Event()
         for model in models:
@@ -69,6 +69,8 @@ class LiveSession:
                 failure = piece
             elif isinstance(piece, DeviceStatus):
                 yield _line(kind="source", state=piece.state, reason=piece.reason, **piece.counts)
+            elif isinstance(piece, DeviceAlarm):
+                yield self._device_alarm(piece)
             elif isinstance(piece, float):
                 yield from self._gap(piece)
             elif not silent:
@@ -85,6 +87,15 @@ class LiveSession:
     def _signal_s(self) -> float:
         return round(self._samples / self._source.sfreq, 3)
 
+    def _device_alarm(self, alarm: DeviceAlarm) -> Line:
+        return _line(
+            kind="device_alarm_end" if alarm.has_ended else "device_alarm_start",
+            onset_s=round(self._signal_s() + self._gaps_s - alarm.onset_ago_s, 3),
+            duration_s=alarm.duration_s,
+            side=alarm.side,
+            confidence=alarm.confidence,
+        )
+
     def _push(self, samples: Floats) -> Iterator[Line]:
         self._samples += samples.shape[1]
         for model, stream in self._streams.items():
@@ -92,6 +103,7 @@ class LiveSession:
 
     def _gap(self, duration_s: float) -> Iterator[Line]:
         """Every stream ends its events with the same gap, which is told once."""
+        self._gaps_s += duration_s
         for model, stream in self._streams.items():
             *events, gap = stream.gap(duration_s)
             yield from _event_lines(model, events)

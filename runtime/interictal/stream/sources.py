@@ -5,18 +5,15 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, Literal
 
 import numpy as np
 
-from interictal import limits
 from interictal.errors import RecordingError, UsageError
 from interictal.extras import require
 from interictal.readers import ReadOptions
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats
-
-SampleFormat = Literal["float32", "float64", "int16", "int32", "text"]
+from interictal.stream.pipe import SampleFormat, from_descriptor
 
 
 @dataclass(frozen=True)
@@ -29,13 +26,24 @@ class DeviceStatus:
 
 
 @dataclass(frozen=True)
+class DeviceAlarm:
+    """From a detector on the device. It began `onset_ago_s` before the latest sample."""
+
+    has_ended: bool
+    side: str
+    confidence: float
+    onset_ago_s: float
+    duration_s: float
+
+
+@dataclass(frozen=True)
 class LiveSource:
     """`pieces` are ``(channels, samples)`` arrays, and the seconds of each gap between them."""
 
     sfreq: float
     channels: tuple[str, ...]
     unit: str
-    pieces: Iterator[Floats | float | DeviceStatus]
+    pieces: Iterator[Floats | float | DeviceStatus | DeviceAlarm]
     warnings: tuple[str, ...] = ()
     close: Callable[[], None] = lambda: None
 
@@ -53,7 +61,7 @@ def open_source(
         return replay(options.read(name), realtime)
     if not (options.sfreq and options.unit and options.channels):
         raise UsageError("standard input needs --sfreq, --unit and --channels")
-    pieces = from_descriptor(0, len(options.channels), form)
+    pieces = from_descriptor(0, len(options.channels), form, options.sfreq, options.unit)
     return LiveSource(options.sfreq, options.channels, options.unit, pieces)
 
 
@@ -81,50 +89,3 @@ def replay(recording: Recording, realtime: bool) -> LiveSource:
                 yield uv
 
     return LiveSource(sfreq, tuple(recording.channels[i].label for i in eeg), "uV", pieces())
-
-
-def from_descriptor(descriptor: int, channels: int, form: SampleFormat) -> Iterator[Floats]:
-    """``(channels, samples)`` from a pipe, as soon as they arrive."""
-    chunks = iter(lambda: os.read(descriptor, 1 << 16), b"")
-    if form == "text":
-        return _from_lines(chunks, channels)
-    return _from_frames(chunks, channels, np.dtype(form).newbyteorder("<"))
-
-
-def _from_frames(chunks: Iterator[bytes], channels: int, kind: np.dtype[Any]) -> Iterator[Floats]:
-    pending = b""
-    for chunk in chunks:
-        pending += chunk
-        whole_bytes = len(pending) - len(pending) % (channels * kind.itemsize)
-        with np.errstate(invalid="ignore"):
-            frames = np.frombuffer(pending[:whole_bytes], kind).reshape(-1, channels).astype(float)
-        pending = pending[whole_bytes:]
-        yield frames.T
-    if pending:
-        raise RecordingError(
-            f"it ended {len(pending)} bytes into a frame; are --channels and --format right?"
-        )
-
-
-def _from_lines(chunks: Iterator[bytes], channels: int) -> Iterator[Floats]:
-    pending, lines_read = b"", 0
-    for chunk in chunks:
-        *lines, pending = (pending + chunk).split(b"\n")
-        numbered = enumerate(lines, start=lines_read + 1)
-        rows = [_row(line, number, channels) for number, line in numbered if line.strip()]
-        lines_read += len(lines)
-        if len(pending) > limits.MAX_LINE_CHARACTERS:
-            raise RecordingError(f"line {lines_read + 1} has no end; is --format right?")
-        yield np.reshape(rows, (-1, channels)).T
-    if pending.strip():
-        yield np.transpose([_row(pending, lines_read + 1, channels)])
-
-
-def _row(line: bytes, number: int, channels: int) -> list[float]:
-    try:
-        values = [float(cell) for cell in line.replace(b",", b" ").split()]
-    except ValueError:
-        values = []
-    if len(values) != channels:
-        raise RecordingError(f"line {number} is not {channels} numbers")
-    return values

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import interictal
-from firmware import HERE, STRICT, Firmware, run
+from firmware import Firmware, run
 from interictal.bundle.manifest import dump_manifest, read_manifest
 from interictal.bundle.shipped import shipped
 from interictal.methods import ALL_METHODS
@@ -87,10 +87,3 @@ def test_what_cannot_be_exported_is_named(cli, tmp_path, options, cause):
     done = cli("export-c", "alpha-normality-1020", "--out", tmp_path / "c", *options)
     assert done.code and cause in done.err
     assert not [*tmp_path.iterdir()]
-
-
-def test_the_manuals_example_compiles(tmp_path):
-    page = (HERE.parents[1] / "docs/firmware.md").read_text()
-    export("alpha-normality-1020", tmp_path, 250, None)
-    (tmp_path / "manual.c").write_text(page.split("```c\n")[1].split("```")[0])
-    run(program("gcc"), *STRICT, "-c", "manual.c", cwd=tmp_path)

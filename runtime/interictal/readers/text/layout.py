@@ -54,6 +54,7 @@ class Layout:
     time: Column | None
     sfreq: float | None
     names_eeg: bool
+    has_daisy: bool = False
 
 
 def find_layout(path: Path, labels: Sequence[str] | None) -> Layout:
@@ -99,6 +100,7 @@ def find_layout(path: Path, labels: Sequence[str] | None) -> Layout:
         time=_find_time(columns, numeric, _columns_with(STAMP, samples[:20], width)),
         sfreq=float(rate[1]) if rate and float(rate[1]) > 0 else None,
         names_eeg=openbci or any(parse_label(column.label) for column in signals),
+        has_daisy=openbci and bool(re.search(r"daisy|channels = 16\b", preamble, re.IGNORECASE)),
     )
 
 

@@ -23,6 +23,7 @@ from interictal.readers.text.rows_as_channels import has_channels_as_rows, turn_
 from interictal.readers.text.stamps import STAMP, seconds_of_day
 from interictal.recording import Channel, Recording
 from interictal.recording.arrays import Floats
+from interictal.recording.daisy import daisy_warning
 from interictal.recording.source import runs_between
 from interictal.recording.units import microvolts_per
 from interictal.text.lines import MISSING, read_lines, split_cells
@@ -79,6 +80,8 @@ def _read_rows(
     if not any(microvolts_per(channel.unit) for channel in channels) and not layout.names_eeg:
         warnings.append("the columns name no electrodes or unit; see --channels and --unit")
     runs = runs_between(sorted(gaps_s.items()), source.samples, rate)
+    if layout.has_daisy and rate < 200:  # by radio, which alternates between the two boards
+        warnings.append(daisy_warning("before"))
     return Recording(source, channels, runs, (), warnings)
 
 

@@ -1,11 +1,11 @@
 """Steps that NumPy has a word for, and ONNX has not."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from spox import Tensor, Var
-from spox._future import operator_overloading
 
 from interictal_training.graphs.building import doubles, integers, op, reshape, sum_over
 
@@ -14,6 +14,8 @@ _END = 2**62
 
 def with_operators() -> Any:
     """Within this, ``+ - * / & | ~`` build nodes, and a Python number takes the other's type."""
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        from spox._future import operator_overloading
     return operator_overloading(op, type_promotion=False, constant_promotion=True)
 
 
