@@ -17,7 +17,7 @@ class Continuity:
         self._on_the_beat = 0
 
     def split(self, uv: Floats, stamps_s: Floats, counters: Floats | None = None) -> list[Piece]:
-        pieces: list[Piece] = []
+        pieces: list[Floats | float] = []
         start, counts = 0, np.zeros_like(stamps_s) if counters is None else counters
         for at, now in enumerate(zip(stamps_s.tolist(), counts.tolist(), strict=True)):
             lost = self._lost(*now)

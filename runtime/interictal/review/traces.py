@@ -103,7 +103,7 @@ def _within_run(
     uv = np.clip(uv, -1e9, 1e9)
     # With its mirror image after it, the piece has no step where its ends meet.
     mirrored = np.hstack([uv, uv[:, ::-1]])
-    response = _response(np.fft.rfftfreq(mirrored.shape[1], 1 / sfreq), view, sfreq)
+    response = _response(np.fft.rfftfreq(mirrored.shape[1], 1 / sfreq).astype(float), view, sfreq)
     filtered = np.fft.irfft(np.fft.rfft(mirrored) * response)[:, : len(numbers)]
     filtered = np.where(missing, np.nan, np.clip(filtered, -_LARGEST_UV, _LARGEST_UV))
     return np.array([np.interp(places - start, numbers, row) for row in filtered])

@@ -54,8 +54,8 @@ def answer(bundle: Bundle, amplifier: Amplifier, use: Var, age_years: Var) -> di
         chooser = ChooserGraph(preprocessing, CutterGraph(cutter, amplifier, isolated))
         eyes = eye_channels(wiring, channels, signal, preprocessing.quality)
         if preprocessing.segments.always_rank and eyes:
-            return chooser.best_ranked(starts, eyes, amplifier)
-        return chooser.all_clean(starts)
+            return chooser.best_ranked(ar.after(starts, isolated), eyes, amplifier)
+        return chooser.all_clean(ar.after(starts, isolated))
 
     def choose_and_score() -> list[Var]:
         choice = choose()

@@ -123,6 +123,17 @@ def median(x: Var, how_many: Var) -> Var:
     )
 
 
+def after(x: Var, *values: Var) -> Var:
+    """The integers `x`, once `values` are known.
+
+    The builder puts a node into the innermost loop that uses it, to be computed at every turn.
+    A value on which the loop's own input depends stays outside.
+    """
+    for value in values:
+        x = op.add(x, op.mul(op.size(value), integers(0)))
+    return x
+
+
 def for_each(items: Var, body: Callable[[Var], Sequence[Var]]) -> Sequence[Var]:
     """What `body` makes of each row of `items`, stacked. Only one row's work is in memory."""
 

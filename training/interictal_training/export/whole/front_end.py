@@ -79,7 +79,7 @@ class FrontEndGraph:
         self._window, self._montage = signal.window, montage
         self.ratio = Resampler(coefficients, sfreq, signal.sfreq).ratio
         self._half = len(coefficients.filter) - 1
-        taps = coefficients.filter_taps() * 2.0**-coefficients.filter_shift
+        taps = coefficients.filter_taps().astype(float) * 2.0**-coefficients.filter_shift
         self._filter = SlidingProduct.for_filter(taps)
         self._resampler, self._reach = None, 0
         if self.ratio != 1:

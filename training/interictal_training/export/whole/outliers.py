@@ -20,7 +20,7 @@ def are_outliers(windows: Var, learned_from: Var, working: Var, limit_sd: float)
     )
     low, high = ar.column(ar.smallest(lows, 0)), ar.column(ar.largest(highs, 0))
     (histograms,) = ar.for_each(
-        learned_from, lambda row: [_histogram(_binned(of_row(row), low, high))]
+        ar.after(learned_from, low, high), lambda row: [_histogram(_binned(of_row(row), low, high))]
     )
     count = ar.as_double(ar.length(learned_from))
     samples = count * ar.as_double(ar.length(windows, 2))
@@ -35,7 +35,7 @@ def are_outliers(windows: Var, learned_from: Var, working: Var, limit_sd: float)
         of_all = -sum_over(counts * op.log(shares), 1)
         return [op.concat([improbable, of_all, _kurtosis(window), _kurtosis(joined)], axis=0)]
 
-    (scores,) = ar.for_each(ar.up_to(ar.length(windows)), scores_of)
+    (scores,) = ar.for_each(ar.after(ar.up_to(ar.length(windows)), surprise), scores_of)
     usual = ar.take(scores, learned_from)
     centre = ar.mean(usual, 0)
     deviation = op.sqrt(sum_over(ar.square(usual - centre), 0) / (count - 1))

@@ -67,5 +67,5 @@ def _blinks(smooth: Var, samples: int) -> Var:
         ]
 
     start = [ar.shaped(first * 0, None), first, ar.shaped(first * 0 - 1, None)]
-    peaks, _, _ = op.loop(integers([samples]), ar.flags([True]), start, body=step)
+    peaks, _, _ = op.loop(ar.after(integers([samples]), height), ar.flags([True]), start, body=step)
     return ar.shaped(peaks, None)
