@@ -108,10 +108,14 @@ def test_a_base_install_is_small_and_carries_the_models(tmp_path, eeg, clean, so
     run(command, "models", "--verify", cwd=tmp_path)
     run(command, "export-c", "alpha-normality-1020", "--out", "c", cwd=tmp_path)
     assert all((tmp_path / "c" / name).is_file() for name in ("alpha.c", "CMakeLists.txt"))
+    assert list((tmp_path / "env").rglob("interictal/review/page/index.html"))
     needing = [
         ("bridge", ["stream", "wire:absent"]),
         ("train", ["train", "alpha-normality", "c.tsv", "--out", "x"]),
         ("train", ["calibrate", "alpha-normality-1020", "c.tsv", "--out", "x"]),
+        ("train", ["export-onnx", "alpha-normality-1020", "--sfreq", "250", "--out", "a.onnx"]),
+        ("clinic", ["review", "--no-browser"]),
+        ("clinic", ["watch", ".", "--out", "reports"]),
         ("clinic", ["score", "a.vhdr"]),
         ("clinic", ["score", "a.edf", "--report", "a.html"]),
     ]
