@@ -43,7 +43,7 @@ def page(recording: Recording, view: View, bad: Collection[str]) -> dict[str, An
     rates = Counter(recording.channels[index].sfreq for index in channels)
     sfreq = min(max(rates, key=rates.__getitem__, default=1.0), _FASTEST_DRAWN_HZ)
     times_s = (math.ceil(view.start_s * sfreq) + np.arange(round(PAGE_S * sfreq))) / sfreq
-    uv = {}
+    uv: dict[int, Floats] = {}
     for rate in rates:
         at_rate = [index for index in channels if recording.channels[index].sfreq == rate]
         uv |= dict(zip(at_rate, _filtered(recording, at_rate, view, times_s), strict=True))
