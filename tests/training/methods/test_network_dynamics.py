@@ -104,9 +104,9 @@ def test_real_windows_equal_a_plain_loop(bundle, data, dead):
     lobes = [
         [channels.index(n) for n in own if n in channels] for own in SETTINGS.method.lobes.values()
     ]
-    matrices = network_oracle.metric_matrices(
-        np.hstack(counts[:, working]) / 256, bundle.settings.method.ridge
-    )
+    # The ridge follows the mean power of all channels, in which a dead one counts as zero.
+    ridge = bundle.settings.method.ridge * working.mean()
+    matrices = network_oracle.metric_matrices(np.hstack(counts[:, working]) / 256, ridge)
     expected = np.concatenate([network_oracle.features(matrix, lobes) for matrix in matrices])
     found = values(bundle, counts, working)
     assert len(found) == len(set(NAMES)) == 9 * 39

@@ -62,9 +62,9 @@ def rhythm_sections(values: dict[str, Any]) -> list[Section]:
     for points, style in ((values["curve"], "-"), (values["by_sensitivity"].values(), "o")):
         rates, found = ([x[key] for x in points] for key in ("false_alarms_per_hour", "found"))
         axes.plot(rates, found, style, color=figures.line(0)["color"])
-    for name, point in values["by_sensitivity"].items():
+    for line, (name, point) in enumerate(values["by_sensitivity"].items(), 1):
         place = point["false_alarms_per_hour"], point["found"]
-        axes.annotate(name, place, (6, -10), textcoords="offset points")
+        axes.annotate(name, place, (6, -10 * line), textcoords="offset points")
     axes.set(xlabel="false alarms an hour", ylabel=f"seizures found, of {values['seizures']}")
     axes.set_ylim(0, values["seizures"] + 0.5)
     curve = Picture("sensitivity", "Sensitivity against false alarms, on people left out.", figure)
@@ -104,6 +104,8 @@ def _selection(fits: Sequence[Detectors]) -> list[str | Table | Picture]:
                 {"detector": name, "fold": fold, "features": int(n), "found": x} for n, x in points
             ]
         axes.set(title=name, xscale="log", xlabel="features left", ylim=(-0.03, 1.03))
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter("")
         axes.invert_xaxis()
     panels[0].set_ylabel("share of seizures found")
     caption = (
