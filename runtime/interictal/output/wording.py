@@ -8,6 +8,7 @@ from interictal.background.overall import UNUSUAL_FROM, UNUSUALNESS, UNUSUALNESS
 from interictal.background.result import Result
 from interictal.bundle.manifest import Classes
 from interictal.errors import listed
+from interictal.recording.review import EPISODES
 from interictal.screen.findings import Finding, Screening
 from interictal.usable.quality.faults import describe_counts
 
@@ -58,7 +59,7 @@ def screen_headline(screening: Screening) -> str:
 
 
 def finding_line(finding: Finding) -> str:
-    is_episode = finding.kind in ("seizure", "periodic", "rhythmic")
+    is_episode = finding.kind in EPISODES
     line = f"{finding.text} ({'from' if is_episode else 'see'} {clock(max(finding.onset_s, 0))})."
     return f"{finding.verdict.capitalize()} by the reader: {line}" if finding.verdict else line
 

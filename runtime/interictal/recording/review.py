@@ -13,7 +13,8 @@ from interictal.recording.source import Channel
 SpanKind = Literal["eyes closed", "artefact", "seizure"]
 Verdict = Literal["accepted", "dismissed"]
 
-_EPISODES = ("seizure", "periodic", "rhythmic")
+# The kinds of finding that have a time of their own. For the others, the time is an example's.
+EPISODES = ("seizure", "periodic", "rhythmic")
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Decision:
         """Scoring again can shift a finding a little. A different one never inherits a decision."""
         if self.kind != other.kind or self.side != other.side:
             return False
-        if self.kind not in _EPISODES:
+        if self.kind not in EPISODES:
             return self.electrodes == other.electrodes
         stop_s = min(self.onset_s + self.duration_s, other.onset_s + other.duration_s)
         return stop_s - max(self.onset_s, other.onset_s) >= other.duration_s / 2

@@ -2,13 +2,13 @@
 
 from interictal.bundle.contents import Bundle
 from interictal.recording.marks.periods import marked_spans
+from interictal.recording.review import EPISODES
 from interictal.screen.layout import Layout
 from interictal.screen.screener import Screener, findings_among, limits_of
 from interictal.stream.events import Event
 from interictal.usable.windows import Windows
 
 _STEPS_BEFORE_BACKGROUND = 12  # a minute, since the background of a single page says little
-_EPISODES = ("seizure", "periodic", "rhythmic")
 
 
 class LiveScreen:
@@ -39,7 +39,7 @@ class LiveScreen:
             candidates = self._screener.episodes()
         events, keys = [], set()
         for finding in findings_among(candidates, limits_of(bundle.tables)):
-            key = finding.kind, finding.onset_s if finding.kind in _EPISODES else finding.side
+            key = finding.kind, finding.onset_s if finding.kind in EPISODES else finding.side
             keys.add(key)
             if key not in self._told:
                 details = finding.to_dict()
@@ -48,5 +48,5 @@ class LiveScreen:
                 events.append(
                     Event("finding", finding.onset_s, finding.duration_s, details=details)
                 )
-        self._told = keys | {key for key in self._told if key[0] not in _EPISODES}
+        self._told = keys | {key for key in self._told if key[0] not in EPISODES}
         return events

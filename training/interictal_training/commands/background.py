@@ -8,13 +8,13 @@ import numpy as np
 
 from interictal import __version__
 from interictal.background.classifier import CUTOFFS
-from interictal.bundle.manifest import FORMAT_VERSION, Classes, Manifest, Provenance
+from interictal.bundle.manifest import Classes, Manifest, Provenance
 from interictal.errors import InterictalError
 from interictal.output.terminal.console import columns, paragraphs
 from interictal_training.cohort import CohortEntry
 from interictal_training.commands.preparation import population_entries, prepare, recipe_for
 from interictal_training.config import Config
-from interictal_training.export.bundle import check_destination, write_bundle
+from interictal_training.export.bundle import check_destination, draft_manifest, write_bundle
 from interictal_training.export.card import model_card
 from interictal_training.fitting import reference
 from interictal_training.fitting.trainer import Fitted, TrainingSet
@@ -82,16 +82,7 @@ def train(
         )
     notes += reference.notes(len(data.healthy))
 
-    manifest = Manifest(
-        format_version=FORMAT_VERSION,
-        name=config.card.name,
-        method=config.method,
-        provenance=provenance,
-        validation=validation,
-        settings=config.settings,
-        files={},
-        front_end=recipe.preprocessing.coefficients,
-    )
+    manifest = draft_manifest(config, recipe, provenance, validation)
     card = model_card(manifest, trainer)
     write_bundle(out, manifest, recipe.graph_content, export.head, export.tables, card)
     return manifest, measured.noting(notes)

@@ -10,7 +10,7 @@ import numpy as np
 
 from interictal import __version__
 from interictal.bundle.graphs import Arrays, Graph
-from interictal.bundle.manifest import FORMAT_VERSION, Manifest, Provenance
+from interictal.bundle.manifest import Manifest, Provenance
 from interictal.bundle.settings import Settings
 from interictal.errors import InterictalError, UsageError, listed
 from interictal.methods import find_method
@@ -21,7 +21,7 @@ from interictal.seizures.rhythm.baseline import FollowingBaseline
 from interictal_training.cohort.table import CohortEntry, read_cohort
 from interictal_training.commands.preparation import cap_of
 from interictal_training.config import Config
-from interictal_training.export.bundle import check_destination, write_bundle
+from interictal_training.export.bundle import check_destination, draft_manifest, write_bundle
 from interictal_training.fitting.averaging import evenly_spaced
 from interictal_training.measuring.cohort import MeasuredCohort, measure_cohort
 from interictal_training.measuring.measured import MeasuredRecording
@@ -87,16 +87,7 @@ def train(
         classes=None,
         interictal_version=__version__,
     )
-    manifest = Manifest(
-        format_version=FORMAT_VERSION,
-        name=config.card.name,
-        method=config.method,
-        provenance=provenance,
-        validation=fit.validation,
-        settings=settings,
-        files={},
-        front_end=recipe.preprocessing.coefficients,
-    )
+    manifest = draft_manifest(config, recipe, provenance, fit.validation)
     card = detector_card(manifest, fit.validation)
     write_bundle(out, manifest, recipe.graph_content, fit.head, fit.tables, card)
     return manifest, measured

@@ -8,13 +8,13 @@ import numpy as np
 
 from interictal import __version__
 from interictal.background.standing import REFERENCE
-from interictal.bundle.manifest import FORMAT_VERSION, Manifest, Provenance
+from interictal.bundle.manifest import Manifest, Provenance
 from interictal.errors import UsageError
 from interictal.output.terminal.console import columns, paragraphs
 from interictal.screen.method import LIMITS, MEASURES, PAGE_S, Screen
 from interictal_training.commands.preparation import healthy_cohort
 from interictal_training.config import Config
-from interictal_training.export.bundle import check_destination, write_bundle
+from interictal_training.export.bundle import check_destination, draft_manifest, write_bundle
 from interictal_training.measuring.cohort import MeasuredCohort, measure_cohort
 from interictal_training.measuring.recipe import FeatureRecipe, new_recipe
 from interictal_training.measuring.workers import Workers
@@ -57,16 +57,7 @@ def train(
         classes=None,
         interictal_version=__version__,
     )
-    manifest = Manifest(
-        format_version=FORMAT_VERSION,
-        name=config.card.name,
-        method=config.method,
-        provenance=provenance,
-        validation=validation,
-        settings=config.settings,
-        files={},
-        front_end=recipe.preprocessing.coefficients,
-    )
+    manifest = draft_manifest(config, recipe, provenance, validation)
     tables = {
         LIMITS: np.array([limits[name] for name in MEASURES]),
         REFERENCE: np.sort(healthy, axis=0),

@@ -18,10 +18,12 @@ from interictal.bundle import self_test
 from interictal.bundle.contents import assemble
 from interictal.bundle.graphs import Arrays
 from interictal.bundle.load import load_bundle
-from interictal.bundle.manifest import Manifest, dump_manifest, sha256
+from interictal.bundle.manifest import Manifest, Provenance, dump_manifest, sha256
 from interictal.errors import InterictalError
 from interictal.frontend.coefficients import Coefficients
 from interictal.methods import ALL_METHODS
+from interictal_training.config import Config
+from interictal_training.measuring.recipe import FeatureRecipe
 from interictal_training.simulation.eeg import simulate
 
 _PARTS = (
@@ -50,6 +52,22 @@ def check_destination(folder: Path) -> None:
             raise InterictalError(
                 f"{folder} holds {name}, which is no part of a bundle; choose an empty folder"
             )
+
+
+def draft_manifest(
+    config: Config, recipe: FeatureRecipe, provenance: Provenance, validation: dict[str, Any] | None
+) -> Manifest:
+    """Of a model that was just fitted. `write_bundle` adds the list of files."""
+    return Manifest(
+        format_version=names.FORMAT_VERSION,
+        name=config.card.name,
+        method=config.method,
+        provenance=provenance,
+        validation=validation,
+        settings=recipe.settings,
+        files={},
+        front_end=recipe.preprocessing.coefficients,
+    )
 
 
 def write_bundle(
