@@ -1,4 +1,4 @@
-"""The peer: the shipped detector's features of an EDF, in vectorised NumPy, SciPy and MNE."""
+"""The peer: an EDF's coherence and band power against a baseline, in vectorised NumPy and MNE."""
 
 import sys
 from itertools import pairwise

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,16 +33,22 @@ with suppress(RuntimeError):  # the program around us has its own, which serves 
 
 Arrays = Mapping[str, NDArray[Any]]
 
+# Bundles of one method often have the same feature graph. It is loaded once, while any has it.
+_SESSIONS: WeakValueDictionary[bytes, Any] = WeakValueDictionary()
+
 
 class Graph:
     """A loaded graph. `name` is what errors call it."""
+
+    _simplify = False  # that doubles the time to load, and pays only in a graph that runs often
 
     def __init__(self, content: bytes, name: str) -> None:
         self.content, self._name = content, name
         if b"location" in content:  # the key by which ONNX names a tensor's own file
             raise BundleError(f"{name} points to data outside itself")
         try:
-            self._session = _open(content)
+            self._session = _SESSIONS.get(content) or _open(content, self._simplify)
+            _SESSIONS[content] = self._session
         except Exception as error:  # onnxruntime's errors share no base class
             raise BundleError(f"{name} cannot be loaded: {one_line(error)}") from error
         self._inputs = [node.name for node in self._session.get_inputs()]
@@ -59,6 +66,8 @@ class Graph:
 class FeatureGraph(Graph):
     """The graph that measures each window. Its input ``live`` is 1 for each working channel."""
 
+    _simplify = True
+
     def features(self, counts: NDArray[np.int32], working: Flags) -> Singles:
         """``(windows, ...)`` from ``(windows, channels, samples)``."""
         return self.run({"windows": counts, "live": working.astype(np.float32)})["features"]
@@ -69,7 +78,7 @@ def run_head(head: Graph, tables: Arrays, features: Singles, working: Flags) -> 
     return head.run({**tables, "features": features, "live": working.astype(np.float32)})
 
 
-def _open(content: bytes) -> Any:
+def _open(content: bytes, simplify: bool) -> Any:
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
@@ -78,7 +87,10 @@ def _open(content: bytes) -> Any:
     options.add_session_config_entry("session.use_env_allocators", "1")
     options.enable_mem_pattern = False  # it would keep a plan for each number of windows
     # Higher levels load more slowly and run no faster, and older releases fail on what they fuse.
-    options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
+    levels = onnxruntime.GraphOptimizationLevel
+    options.graph_optimization_level = (
+        levels.ORT_ENABLE_BASIC if simplify else levels.ORT_DISABLE_ALL
+    )
     # Its fallback to another provider would print to standard output.
     return onnxruntime.InferenceSession(
         content, options, ["CPUExecutionProvider"], enable_fallback=False

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interictal.frontend.coefficients import Coefficients
-from interictal.frontend.fixed_point import FULL_SCALE
+from interictal.frontend.fixed_point import saturate
 from interictal.recording.arrays import Floats
 
 # A convolution by FFT of n < 2**20 points errs by less than 2**-44 of the product of the norms
@@ -34,22 +34,21 @@ class BandPass:
         size = _quick_fft_size(length)
         if size not in self._spectra:
             self._spectra[size] = np.fft.rfft(taps, size)
-        padded = np.zeros(
-            (len(counts), size)
-        )  # NumPy transforms rows together only if it need not pad
-        padded[:, :length] = counts
+        # NumPy transforms rows together only if it need not pad them itself.
+        padded = np.empty((len(counts), size))
+        padded[:, :length], padded[:, length:] = counts, 0
         spectrum = np.fft.rfft(padded)
         spectrum *= self._spectra[size]
         sums = np.fft.irfft(spectrum, size)[:, len(taps) - 1 : length]
         rounded = np.rint(sums)
 
-        error = self._error * np.sqrt(np.einsum("ij,ij->i", counts, counts))
+        error = self._error * np.sqrt(np.vecdot(counts, counts))
         sums -= rounded
         doubtful = np.flatnonzero(np.abs(sums, out=sums) >= 0.5 - error[:, None])
         for channel, sample in zip(*np.divmod(doubtful, sums.shape[1]), strict=True):
             exact_sum = counts[channel, sample : sample + len(taps)] @ taps
             rounded[channel, sample] = np.floor(exact_sum + 0.5)
-        return np.clip(rounded, -FULL_SCALE, FULL_SCALE, out=rounded)
+        return saturate(rounded)
 
 
 def _quick_fft_size(length: int) -> int:

@@ -21,7 +21,7 @@ MAX_WEIGHT_SUM = 2**24 - 1
 
 def calibrate(uv: Floats) -> Floats:
     """Turn microvolts into counts, in place. NaN stays NaN."""
-    np.clip(uv, -FULL_SCALE / COUNTS_PER_UV, FULL_SCALE / COUNTS_PER_UV, out=uv)
+    saturate(uv, FULL_SCALE / COUNTS_PER_UV)
     uv *= COUNTS_PER_UV
     uv += 0.5
     return np.floor(uv, out=uv)
@@ -30,8 +30,14 @@ def calibrate(uv: Floats) -> Floats:
 def round_and_saturate(shifted_sums: Floats) -> Floats:
     """Finish a stage, in place."""
     shifted_sums += 0.5
-    np.floor(shifted_sums, out=shifted_sums)
-    return np.clip(shifted_sums, -FULL_SCALE, FULL_SCALE, out=shifted_sums)
+    return saturate(np.floor(shifted_sums, out=shifted_sums))
+
+
+def saturate(values: Floats, limit: float = FULL_SCALE) -> Floats:
+    """Clip in place. EEG seldom needs it, and looking takes half the time of clipping."""
+    if values.size and -limit <= values.min() and values.max() <= limit:
+        return values
+    return np.clip(values, -limit, limit, out=values)
 
 
 def check_weights(weights: ArrayLike, stage: str) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from interictal.errors import RefusalError, listed
-from interictal.frontend.fixed_point import FULL_SCALE, round_and_saturate
+from interictal.frontend.fixed_point import round_and_saturate, saturate
 from interictal.frontend.settings import SignalSettings
 from interictal.recording.arrays import Flags, Floats
 from interictal.recording.electrodes import Wiring
@@ -32,10 +32,19 @@ class Montage:
 
     def derive(self, counts: Floats, rows: list[int]) -> Floats:
         """What the sources `rows`, given as ``(rows, samples)``, contribute to each signal."""
-        sums = (self.weights[:, rows] * 2.0**-self.shift) @ counts
+        weights = self.weights[:, rows]
         if self.shift:
-            return round_and_saturate(sums)
-        return np.clip(sums, -FULL_SCALE, FULL_SCALE, out=sums)
+            return round_and_saturate((weights * 2.0**-self.shift) @ counts)
+        # Most signals are one channel, or one less another. Those need no matrix product.
+        first, second = weights.argmax(axis=1), weights.argmin(axis=1)
+        channels = np.eye(len(rows))
+        if np.array_equal(weights, channels[first]):
+            return counts.take(first, axis=0)
+        if np.array_equal(weights, channels[first] - channels[second]):
+            differences = counts.take(first, axis=0)
+            differences -= counts.take(second, axis=0)
+            return saturate(differences)
+        return saturate(weights @ counts)
 
     def rereference(self, windows: Floats, clean: Flags) -> Floats:
         """The outputs of ``(windows, signals, samples)``, against the reference's clean signals.
@@ -49,8 +58,7 @@ class Montage:
         count = np.maximum(members.sum(axis=2, keepdims=True), 1)
         # The quotient is a whole number or far from one, so rounding it does not move its floor.
         rounded_mean = np.floor((2 * members @ windows + count) / (2 * count))
-        outputs = windows[:, : self.outputs] - rounded_mean
-        return np.clip(outputs, -FULL_SCALE, FULL_SCALE, out=outputs)
+        return saturate(windows[:, : self.outputs] - rounded_mean)
 
 
 def derive_montage(wiring: Wiring, signal: SignalSettings) -> Montage:

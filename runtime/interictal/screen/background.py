@@ -13,6 +13,7 @@ from interictal.bundle.graphs import Arrays, Graph, run_head
 from interictal.recording.age import ADULT_YEARS
 from interictal.recording.arrays import Flags, Indices, Singles
 from interictal.recording.marks.periods import Marked
+from interictal.recording.median import median
 from interictal.recording.spans import ALL_TIME, touches, without
 from interictal.screen.findings import (
     SIDES,
@@ -177,7 +178,7 @@ def _state(
     if marked_as == _UNMARKED and not has_rhythm:
         return "unknown"
     alpha, theta = power(POSTERIOR_PAIRS, 8, 13), power(POSTERIOR_PAIRS, 3, 7)
-    drops_out = (alpha < 0.3 * np.median(alpha[chosen])) & (theta > np.median(theta[chosen]))
+    drops_out = (alpha < 0.3 * median(alpha[chosen])) & (theta > median(theta[chosen]))
     if has_rhythm and ((drops_out & ~blinks) | spindles).mean() >= 0.2:
         return "awake with eyes closed, and at times drowsy or asleep"
     return "awake with eyes closed"

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from interictal.recording.arrays import Flags, Singles
+from interictal.recording.median import median
 from interictal.screen.findings import SIDES, FindingSide
 from interictal.screen.layout import BEHIND_THE_POLE, BESIDE_THE_EYE, NEIGHBOURS, PLACES, POLE, RING
 
@@ -33,8 +34,9 @@ def judge_field(waves: Singles, side: int, working: Flags) -> Field:
     own, other = rings[side], rings[1 - side]
     peak = int((np.ptp(own, axis=1) * works).argmax())
     # Against the distant electrodes, what happens at one electrode shows at no other.
-    distant = works & ~np.isin(np.arange(RING), (peak, *NEIGHBOURS[peak]))
-    level = own[distant].mean(axis=0) if distant.any() else np.median(own[works], axis=0)
+    distant = works.copy()
+    distant[[peak, *NEIGHBOURS[peak]]] = False
+    level = own[distant].mean(axis=0) if distant.any() else median(own[works], axis=0)
     apart = np.where(works[:, None], own - level, 0)
     shares = apart @ apart[peak] / max(float(apart[peak] @ apart[peak]), 1e-9)
     mirrored = float((own * other).sum() / max(float((own * own).sum()), 1e-9))

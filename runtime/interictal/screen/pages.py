@@ -8,6 +8,7 @@ import numpy as np
 from interictal.bundle.graphs import FeatureGraph
 from interictal.frontend.fixed_point import COUNTS_PER_UV
 from interictal.recording.arrays import Flags, Floats, Singles
+from interictal.recording.median import median
 from interictal.screen.layout import RING, Layout, pairs_between, side_weights
 from interictal.screen.method import SWINGS
 from interictal.usable.quality.faults import NOT_EEG, Fault
@@ -73,5 +74,5 @@ class PageMaker:
             like_eeg=((faults & NOT_EEG.value) == 0).all(axis=1),
         )
         has_both_sides = (working.reshape(-1, 2, RING).sum(axis=2) >= 2).all(axis=1)
-        swing_uv = np.median(features[..., SWINGS].reshape(len(features), -1), axis=1)
+        swing_uv = median(features[..., SWINGS].reshape(len(features), -1), axis=1)
         return pages.part(has_both_sides & (swing_uv < _IMPLAUSIBLE_UV))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from interictal.recording.arrays import Flags, Indices, Singles
+from interictal.recording.median import median
 from interictal.screen.fields import (
     FEWEST_ELECTRODES,
     Field,
@@ -84,9 +85,9 @@ class _Page:
                 continue
             shifts = likeness[members].argmax(axis=1)
             alike = float(np.linalg.norm(shapes[members, shifts].mean(axis=0)))
-            value = alike * float(np.median(standouts[peaks[members]]))
+            value = alike * float(median(standouts[peaks[members]]))
             times = np.sort(peaks[members] + _SHIFTS[shifts])
-            typical = np.median(waves[members, shifts], axis=0)
+            typical = median(waves[members, shifts], axis=0)
             if value >= _LEAST_STANDOUT and (found := self._judged(value, times, typical, side)):
                 series.append(found)
         return series
@@ -95,7 +96,7 @@ class _Page:
         self, value: float, times: Indices, typical: Singles, side: int
     ) -> Discharges | None:
         intervals = np.diff(times)
-        usual = float(np.median(intervals))
+        usual = float(median(intervals))
         is_regular = (np.abs(intervals - usual) <= usual / 2).mean() > 0.5
         swings = np.ptp(typical[side * RING : (side + 1) * RING], axis=1)
         if times[-1] - times[0] < _SHORTEST_S * SFREQ:

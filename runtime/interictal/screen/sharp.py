@@ -11,6 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from interictal.recording.arrays import Flags, Singles
+from interictal.recording.median import median
 from interictal.screen.fields import Field, judge_field, moving_mean
 from interictal.screen.findings import Candidate, Finding, where
 from interictal.screen.layout import NEIGHBOURS, PLACES, RING, Layout
@@ -98,7 +99,7 @@ def _groups(transients: list[Transient]) -> Iterator[list[Transient]]:
         members = free & (shapes @ mean > _ALIKE * np.linalg.norm(mean))
         members[seed] = True
         free &= ~members
-        members &= standouts >= np.median(standouts[members][:3]) / 2  # smaller ones join by chance
+        members &= standouts >= median(standouts[members][:3]) / 2  # smaller ones join by chance
         yield [transients[index] for index in np.flatnonzero(members).tolist()]
 
 
@@ -110,7 +111,7 @@ def _judge_group(members: list[Transient]) -> tuple[float, Field, int] | None:
     working = np.any([transient.working for transient in clearest], axis=0)
     field, spread = _clearest_field(waves, place, working)
     upright = sign * waves[place]
-    upright -= np.median(upright[: BEFORE - 10])
+    upright -= median(upright[: BEFORE - 10])
     rise, fall = _half_widths(upright)
     is_pointed = _HALF_WIDTH_MS[0] <= 1000 * (rise + fall) / SFREQ <= _HALF_WIDTH_MS[1]
     if field.artefact or not is_pointed:

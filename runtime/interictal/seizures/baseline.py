@@ -4,6 +4,7 @@ import numpy as np
 
 from interictal.bundle.settings import Settings
 from interictal.recording.arrays import Flags, Indices, Singles
+from interictal.recording.median import median
 from interictal.seizures.features import WindowFeatures, feature_channels
 from interictal.usable.quality.faults import working_channels
 
@@ -39,7 +40,7 @@ class Baseline:
             features = features[:1]  # nothing will be judged, so any values serve
         elif not clean.all():
             features = features[clean]
-        self._median = _column_medians(features)
+        self._median = median(features, axis=0)
 
         # Coherence changes by a share of its median. Log power changes by a difference.
         first, second = channels_of_features
@@ -54,12 +55,6 @@ class Baseline:
             states[:] = BAD_BASELINE
         changes = (features - self._median) * self._factor
         return changes.astype(np.float32, copy=False), states
-
-
-def _column_medians(rows: Singles) -> Singles:
-    ascending = rows.T.copy()
-    ascending.sort()  # several times as fast as numpy.median
-    return (ascending[:, (len(rows) - 1) // 2] + ascending[:, len(rows) // 2]) / 2
 
 
 class RunningBaseline:

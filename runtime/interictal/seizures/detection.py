@@ -23,7 +23,8 @@ from interictal.seizures.rhythm.baseline import FEWEST_WINDOWS
 from interictal.seizures.rhythm.layout import Sensitivity
 from interictal.usable.windows import Windows
 
-_STEPS_AT_ONCE = 30  # the pairs of so many windows still fit the processor's cache
+# The pairs of Lam's protocol take more room, and must still fit the processor's cache.
+_STEPS_AT_ONCE = {"lam": 30, "rhythm": 120}
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ def detect(
     time_by_state = _TimeByState(window_s=2 * settings.signal.window_s)
     for run, batches in steps_by_run(preprocessing, montage, recording):
         pairer = StepPairer(bundle.feature_graph, settings, montage, recording.marked)
-        for steps in _one_ahead(batches):
+        for steps in _one_ahead(batches, _STEPS_AT_ONCE[settings.method.detector]):
             windows = pairer.push(steps)
             if windows is None:
                 continue
@@ -164,13 +165,13 @@ def _check_long_enough(settings: Settings, recording: Recording) -> None:
         )
 
 
-def _one_ahead(batches: Iterator[Windows]) -> Iterator[Windows]:
+def _one_ahead(batches: Iterator[Windows], most_steps: int) -> Iterator[Windows]:
     """Read and filter the next batch in a second thread, while the graphs work on this one."""
     with ThreadPoolExecutor(1) as reader:
         coming = reader.submit(next, batches, None)
         while (batch := coming.result()) is not None:
             coming = reader.submit(next, batches, None)
-            yield from batch.in_parts(_STEPS_AT_ONCE)
+            yield from batch.in_parts(most_steps)
 
 
 class _TimeByState:

@@ -174,10 +174,8 @@ class WindowCutter:
         faults = recorded_faults(windows, block.sfreq, self.quality)
         has_signal = ((faults & Fault.flat.value) == 0).any(axis=1)
         unrelated = self._unrelated[np.ix_(block.rows, block.rows)]
-        if has_signal.any():
-            faults[has_signal] |= not_eeg_faults(windows[has_signal], block.sfreq, unrelated)[
-                :, None
-            ]
+        not_eeg = not_eeg_faults(windows, block.sfreq, unrelated)
+        faults[has_signal] |= not_eeg[has_signal, None]
         if block.missing is not None:
             # A missing sample spoils every window that the filters carry it into.
             for row, start in zip(faults, starts, strict=True):

@@ -15,6 +15,8 @@ SITE_VARIABLE = "INTERICTAL_VOCABULARY"
 _SHIPPED = Path(__file__).with_name("vocabulary.tsv")
 _ASIAN = "\u3040-\u30ff\u3400-\u9fff"  # written without spaces, so each character is a word
 _WORD = re.compile(rf"\d+(?:[.,:]\d+)*|[{_ASIAN}]|[^\W\d_{_ASIAN}]+\*?|[,;:()\[\]、。]|(?<= )-")
+_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_INITIALS = re.compile(r"\b([^\W\d_])[./](?=[^\W\d_]\b)")  # H.V. and E/C
 _MAY_BE_GLUED = {"eyes", "closed", "open", "start", "end", "after", "hyperventilation", "photic"}
 
 NUMBER, UNKNOWN, BREAK = "number", "unknown", "break"
@@ -32,11 +34,11 @@ class Term:
 
 def split_words(text: str) -> list[str]:
     """Lower-case words without accents, numbers, and the marks that separate clauses."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
-    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    plain = "".join(letters).casefold()
-    plain = re.sub(r"\b([^\W\d_])[./](?=[^\W\d_]\b)", r"\1", plain)  # H.V. and E/C
-    return _WORD.findall(plain)
+    plain = _CAMEL_CASE.sub(" ", text)
+    if not plain.isascii():
+        letters = unicodedata.normalize("NFKD", plain)
+        plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _WORD.findall(_INITIALS.sub(r"\1", plain.casefold()))
 
 
 class Vocabulary:

@@ -44,39 +44,64 @@ class FollowingBaseline:
         """Each window's smoothed changes, and its state."""
         changes = np.zeros((len(windows.features), len(CHANNELS), COLUMNS), dtype=np.float32)
         states = np.full(len(changes), ARTEFACT)
-        sound = ~windows.faulty
-        temporal = sound.reshape(-1, 2, PAIRS)[:, :, TEMPORAL].sum(axis=2)
-        for row in np.flatnonzero((temporal >= FEWEST_TEMPORAL).all(axis=1)).tolist():
-            features = windows.features[row]
-            known = sound[row] & (self._counts >= FEWEST_WINDOWS)
-            change = features[:, : LEVEL + 1].copy()
-            change[:, SPECTRUM] -= self._spectra
-            states[row] = self._state(known)
-            # Until a channel has a baseline, it shows no change.
-            target = change.copy()
-            target[~known, SPECTRUM] = 0
-            self._smoothed += (np.float32(SMOOTHING) * sound[row, :, None]) * (
-                target - self._smoothed
-            )
-            changes[row, :, : LEVEL + 1], changes[row, :, SOUND] = self._smoothed, known
-            if not windows.provoked[row]:
-                self._learn(change[:, SPECTRUM], sound[row], known)
+        rows = np.flatnonzero(_has_both_temples(~windows.faulty))
+        sound, targets = ~windows.faulty[rows], windows.features[rows, :, : LEVEL + 1]
+
+        known = np.empty_like(sound)  # the sound channels that have a baseline
+        is_short = np.empty(len(rows), dtype=bool)
+        for index, is_provoked in enumerate(windows.provoked[rows].tolist()):
+            known[index] = sound[index] & (self._counts >= FEWEST_WINDOWS)
+            is_short[index] = self._windows < SHORT_BELOW
+            change = targets[index, :, SPECTRUM] - self._spectra
+            targets[index, :, SPECTRUM] = change
+            if not is_provoked:
+                self._learn(change, sound[index], known[index])
+
+        targets[~known, SPECTRUM] = 0  # until a channel has a baseline, it shows no change
+        changes[rows, :, : LEVEL + 1] = self._smooth(targets, sound)
+        changes[rows, :, SOUND] = known
+        judged = np.where(is_short, SHORT_BASELINE, JUDGED)
+        states[rows] = np.where(_has_both_temples(known), judged, WAITING)
         return changes, states
 
-    def _state(self, known: Flags) -> int:
-        if known.reshape(2, PAIRS)[:, TEMPORAL].sum(axis=1).min() < FEWEST_TEMPORAL:
-            return WAITING
-        return JUDGED if self._windows >= SHORT_BELOW else SHORT_BASELINE
+    def _smooth(self, targets: Singles, sound: Flags) -> Singles:
+        """Move a share of the way to each window's target. A faulty channel stays where it was."""
+        smoothed = np.empty_like(targets)
+        for index, shares in enumerate(np.float32(SMOOTHING) * sound[..., None]):
+            self._smoothed += shares * (targets[index] - self._smoothed)
+            smoothed[index] = self._smoothed
+        return smoothed
 
     def _learn(self, change: Singles, sound: Flags, known: Flags) -> None:
-        counted = known.reshape(2, PAIRS)[:, TEMPORAL]
-        theta = change[:, THETA].mean(axis=1).reshape(2, PAIRS)[:, TEMPORAL]
-        is_raised = ((theta * counted).sum(axis=1) > RAISED * counted.sum(axis=1)).any()
-        if is_raised:
+        if _is_raised(change, known):
             shares = known / np.float32(MEMORY_WHILE_RAISED)
         else:
             self._windows += 1
             self._counts += sound
-            shares = sound / np.clip(self._counts, 1, MEMORY_WINDOWS)
-        is_early = self._counts[:, None] <= PLAIN_WINDOWS
-        self._spectra += shares[:, None] * np.where(is_early, change, np.clip(change, *STEP_LIMITS))
+            shares = sound / _within(self._counts, 1, MEMORY_WINDOWS)
+        step = _within(change, *STEP_LIMITS)
+        np.copyto(step, change, where=self._counts[:, None] <= PLAIN_WINDOWS)
+        self._spectra += shares[:, None] * step
+
+
+def _has_both_temples(channels: Flags) -> Flags:
+    """For each window of ``(windows, channels)``, whether each side has enough temporal pairs."""
+    temporal = channels.reshape(-1, 2, PAIRS)[:, :, TEMPORAL].sum(axis=2)
+    return (temporal >= FEWEST_TEMPORAL).all(axis=1)
+
+
+def _is_raised(change: Singles, known: Flags) -> bool:
+    """Whether the mean rise of theta in either side's temporal pairs is above `RAISED`."""
+    rises = (change[:, THETA].sum(axis=1) / (THETA.stop - THETA.start)).tolist()
+    is_known = known.tolist()
+    for first in (0, PAIRS):
+        temporal = range(first + TEMPORAL.start, first + TEMPORAL.stop)
+        counted = [rises[channel] for channel in temporal if is_known[channel]]
+        if sum(counted) > RAISED * len(counted):
+            return True
+    return False
+
+
+def _within(values: Singles, low: float, high: float) -> Singles:
+    """`numpy.clip`, without the checks that take longer than the work on one window."""
+    return np.minimum(np.maximum(values, low), high)

@@ -100,7 +100,9 @@ def recorded_faults(counts: Floats, sfreq: float, settings: QualitySettings) -> 
 def _samples_held_at_extremes(counts: Floats, highest: Floats, lowest: Floats) -> Indices:
     """In each window, the samples that are at an extreme for at least the third time in a row."""
     length = counts.shape[-1]
-    at_extreme = np.flatnonzero((counts == highest[..., None]) | (counts == lowest[..., None]))
+    is_extreme = counts == highest[..., None]
+    is_extreme |= counts == lowest[..., None]
+    at_extreme = np.flatnonzero(is_extreme)
     third_in_a_row = at_extreme[2:][at_extreme[2:] - at_extreme[:-2] == 2]
     third_in_a_row = third_in_a_row[third_in_a_row % length >= 2]  # all three in one window
     return np.bincount(third_in_a_row // length, minlength=highest.size).reshape(highest.shape)

@@ -5,6 +5,7 @@ share is taken out, EEG is still correlated between some of them. An amplifier's
 the same in every channel, and leaves only noise, which is correlated with nothing.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -26,6 +27,7 @@ SECOND_LIMIT, MANY_CHANNELS = 0.18, 16
 FAINT_SECOND_LIMIT, FAINT_SHARE, FAINT_UV = 0.24, 0.1, 1.5
 NOTHING_LEFT_UV = 0.2
 CALIBRATION_SHARE = 0.7
+_MOST_BINS_IN_A_PRODUCT = 32
 
 
 @dataclass(frozen=True)
@@ -65,9 +67,10 @@ def not_eeg_faults(counts: Floats, sfreq: float, unrelated: Flags) -> Faults:
     noise: Flags = np.asarray(not_eeg.any(axis=1))
 
     if seconds >= STRETCH_S:
-        for first in stretch_starts(seconds):
-            stretch = products[:, first : first + STRETCH_S].mean(axis=1)
-            noise |= _remainder(stretch, unrelated).structure < STRETCH_LIMIT
+        stretches = [
+            products[:, first : first + STRETCH_S].mean(axis=1) for first in stretch_starts(seconds)
+        ]
+        noise |= (_remainder(np.array(stretches), unrelated).structure < STRETCH_LIMIT).any(axis=0)
     return pack_faults({Fault.calibration: calibration, Fault.noise: noise & ~calibration})
 
 
@@ -78,31 +81,60 @@ def stretch_starts(seconds: int) -> list[int]:
 
 def _products_by_second(counts: Floats, seconds: int) -> Floats:
     """``(windows, seconds, channels, channels)``: mean products of the differences, in µV²."""
-    windows, channels, samples = counts.shape
-    edges = np.arange(seconds * BINS_PER_SECOND + 1) * samples // (seconds * BINS_PER_SECOND)
-    means_uv = np.add.reduceat(counts, edges[:-1], axis=2) / (np.diff(edges) * COUNTS_PER_UV)
+    windows, channels, _ = counts.shape
+    means_uv = _bin_means(counts, seconds * BINS_PER_SECOND)
     by_second = means_uv.reshape(windows, channels, seconds, BINS_PER_SECOND).swapaxes(1, 2)
     differences = by_second[..., LAG_BINS:] - by_second[..., :-LAG_BINS]
     return differences @ differences.swapaxes(-1, -2) / differences.shape[-1]
 
 
+def _bin_means(counts: Floats, bins: int) -> Floats:
+    """``(..., bins)`` in µV, from ``(..., samples)``. The bins are as alike in width as can be."""
+    samples = counts.shape[-1]
+    edges = np.arange(bins + 1) * samples // bins
+    repeats = math.gcd(samples, bins)
+    period, bins_in_period = samples // repeats, bins // repeats
+    if bins_in_period > _MOST_BINS_IN_A_PRODUCT:
+        sums = np.add.reduceat(counts, edges[:-1], axis=-1)
+    else:  # the widths repeat soon, so that a small matrix product gives the same sums sooner
+        sample = np.arange(period)[:, None]
+        in_bin = (edges[:bins_in_period] <= sample) & (sample < edges[1 : bins_in_period + 1])
+        sums = (counts.reshape(-1, period) @ in_bin.astype(float)).reshape(*counts.shape[:-1], bins)
+    sums /= np.diff(edges) * COUNTS_PER_UV
+    return sums
+
+
 def _remainder(products: Floats, unrelated: Flags) -> _Remainder:
     """Scale each channel to unit variance, and regress out the mean of them all."""
-    variances = np.einsum("...ii->...i", products)
-    correlations = _standardised(products)
-    with_mean = correlations.mean(axis=-1, keepdims=True)
-    mean_variance = np.maximum(with_mean.mean(axis=-2, keepdims=True), 1e-12)
-    left = correlations - with_mean * with_mean.swapaxes(-1, -2) / mean_variance
-    shares = np.maximum(np.einsum("...ii->...i", left), 0)
-    by_chance = -1 / (len(unrelated) - 1)  # what taking out a mean does to independent channels
-    excess = _standardised(left)[..., unrelated] - by_chance
+    channels = len(unrelated)
+    variances = _diagonal(products)
+    left = _standardised(products)
+    with_mean = (left.reshape(-1, channels) @ np.ones(channels) / channels).reshape(variances.shape)
+    mean_variance = np.maximum(with_mean.mean(axis=-1, keepdims=True), 1e-12)
+    left -= _outer(with_mean, with_mean / mean_variance)
+    shares = np.maximum(_diagonal(left), 0)
+
+    by_chance = -1 / (channels - 1)  # what taking out a mean does to independent channels
+    excess = _standardised(left).reshape(-1, channels**2)
+    excess -= by_chance
+    mean_squares = np.square(excess, out=excess) @ (unrelated.ravel() / unrelated.sum())
     return _Remainder(
-        structure=np.sqrt(np.square(excess).mean(axis=-1)),
+        structure=np.sqrt(mean_squares).reshape(products.shape[:-2]),
         share=shares.mean(axis=-1),
         rms_uv=np.sqrt((shares * variances).mean(axis=-1)),
     )
 
 
 def _standardised(products: Floats) -> Floats:
-    scales = 1 / np.sqrt(np.maximum(np.einsum("...ii->...i", products), 1e-12))
-    return products * scales[..., None] * scales[..., None, :]
+    scales = 1 / np.sqrt(np.maximum(_diagonal(products), 1e-12))
+    standardised = _outer(scales, scales)
+    standardised *= products
+    return standardised
+
+
+def _diagonal(matrices: Floats) -> Floats:
+    return np.einsum("...ii->...i", matrices)
+
+
+def _outer(column: Floats, row: Floats) -> Floats:
+    return np.einsum("...i,...j->...ij", column, row)

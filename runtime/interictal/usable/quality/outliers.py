@@ -21,6 +21,7 @@ class Outliers:
     def __init__(self, windows: Sequence[NDArray[Any]], limit_sd: float) -> None:
         self._low = np.min([window.min(axis=1, keepdims=True) for window in windows], axis=0)
         self._high = np.max([window.max(axis=1, keepdims=True) for window in windows], axis=0)
+        self._low, self._high = self._low.astype(float), self._high.astype(float)
         self._offsets = BINS * np.arange(len(self._low))[:, None]
         counts = sum(
             np.bincount(self._bins(window).ravel(), minlength=BINS * len(self._low))
@@ -43,9 +44,10 @@ class Outliers:
 
     def _scores(self, window: NDArray[Any]) -> Floats:
         """Joint probability and kurtosis, ``(2, channels + 1)``. The last is for all channels."""
+        window = window.astype(float)
         counts = np.bincount(_binned(window, window.min(), window.max()).ravel())
         counts = counts[counts > 0]
-        improbable = self._surprise[self._bins(window)].sum(axis=1)
+        improbable = self._surprise.take(self._bins(window)).sum(axis=1)
         joined = -counts @ np.log(counts / window.size)
         kurtoses = _kurtosis(window), _kurtosis(window.reshape(1, -1))
         return np.array([np.append(improbable, joined), np.concatenate(kurtoses)])
@@ -57,13 +59,16 @@ class Outliers:
 
 
 def _binned(x: NDArray[Any], low: NDArray[Any], high: NDArray[Any]) -> NDArray[np.intp]:
-    places = (x - low) * float(BINS - 1)
+    places = x - low
+    places *= BINS - 1
     places /= np.maximum(high - low, 1)
-    return np.clip(places, 0, BINS - 1, out=places).astype(np.intp)
+    if places.min() < 0 or places.max() > BINS - 1:  # only a window that was not learned from
+        np.clip(places, 0, BINS - 1, out=places)
+    return places.astype(np.intp)
 
 
 def _kurtosis(x: NDArray[Any]) -> Floats:
     squares = x - x.mean(axis=1, keepdims=True)
     squares *= squares
-    fourth = np.einsum("ij,ij->i", squares, squares)
+    fourth = np.vecdot(squares, squares)
     return x.shape[1] * fourth / np.maximum(squares.sum(axis=1) ** 2, 1e-30)

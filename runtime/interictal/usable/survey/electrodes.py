@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from interictal.recording.arrays import Floats
+from interictal.recording.median import median
 from interictal.recording.positions import position
 from interictal.usable.survey.spectra import SampledSpectra
 
@@ -25,7 +26,7 @@ def isolated_electrodes(spectra: SampledSpectra) -> list[str]:
         return []
     unexplained, difference = _against_neighbours(spectra)
     ratio = isolated_ratio(len(spectra.electrodes))
-    least = np.maximum(ISOLATED_SHARE * difference, ratio * np.median(unexplained))
+    least = np.maximum(ISOLATED_SHARE * difference, ratio * median(unexplained))
     isolated = unexplained > np.maximum(least, ISOLATED_UV**2)
     return [spectra.electrodes[index] for index in np.flatnonzero(isolated).tolist()]
 
@@ -38,9 +39,9 @@ def bridged_electrodes(spectra: SampledSpectra) -> list[tuple[str, str]]:
     """Pairs whose difference has under 1% of the power that is usual between nearest electrodes."""
     names, covariances = spectra.electrodes, spectra.broad
     variances = np.einsum("pii->pi", covariances)
-    between = np.median(variances[:, :, None] + variances[:, None, :] - 2 * covariances, axis=0)
+    between = median(variances[:, :, None] + variances[:, None, :] - 2 * covariances, axis=0)
     np.fill_diagonal(between, np.inf)
-    usual = np.median(between.min(axis=1))
+    usual = median(between.min(axis=1))
     pairs = np.argwhere(np.triu(between < _BRIDGED_RATIO * usual)).tolist()
     return [(names[first], names[second]) for first, second in pairs]
 
@@ -65,4 +66,4 @@ def _against_neighbours(spectra: SampledSpectra) -> tuple[Floats, Floats]:
     ridge = RIDGE * np.einsum("...ii->...", among) + 1e-12
     weights = np.linalg.solve(among + ridge[..., None, None] * np.eye(NEIGHBOURS), with_neighbours)
     unexplained = difference - (weights * with_neighbours).sum(axis=(-2, -1))
-    return np.median(unexplained, axis=0), np.median(difference, axis=0)
+    return median(unexplained, axis=0), median(difference, axis=0)

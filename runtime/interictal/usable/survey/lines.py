@@ -1,12 +1,12 @@
 """Find narrow lines in a spectrum. A brain's rhythm wanders by more than a line is wide."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from interictal.recording.arrays import Floats, Singles
+from interictal.recording.arrays import Singles
+from interictal.recording.median import median
 from interictal.usable.survey.spectra import PIECE_S, SampledSpectra
 
 HIGHEST_MEASURED_HZ = 45.0
@@ -35,8 +35,8 @@ def find_lines(spectra: SampledSpectra) -> list[Line]:
         return []
     power = _steady_power(spectra.power)
     hz = np.arange(power.shape[1]) / PIECE_S
-    floor = np.maximum(_running(np.median, power, _SURROUNDING_BINS), 1e-12)
-    narrow = _running(np.mean, power, _LINE_BINS)
+    floor = np.maximum(median(_around_each(power, _SURROUNDING_BINS)), 1e-12)
+    narrow = _around_each(power, _LINE_BINS).mean(axis=-1)
     ratios = narrow / floor
     sizes_uv = np.sqrt(_LINE_BINS * np.maximum(narrow - floor, 0))
 
@@ -44,7 +44,7 @@ def find_lines(spectra: SampledSpectra) -> list[Line]:
     usual, for_alpha = _LEAST_RATIOS[max(n for n in _LEAST_RATIOS if n <= len(spectra.power))]
     least_ratio = np.where(in_alpha, for_alpha, usual)
     least_ratio[hz < _SLOW_HZ] = _SHARP_RATIO
-    ratio, size_uv = np.median(ratios, axis=0), np.median(sizes_uv, axis=0)
+    ratio, size_uv = median(ratios, axis=0), median(sizes_uv, axis=0)
     at_most_electrodes = (ratio >= least_ratio) & (size_uv >= _SMALLEST_UV)
     at_most_electrodes |= (ratio >= _SHARP_RATIO) & (size_uv >= _SMALLEST_SHARP_UV)
     at_one = (ratios >= _ONE_ELECTRODE_FACTOR * least_ratio) & (sizes_uv >= _SMALLEST_AT_ONE_UV)
@@ -67,6 +67,7 @@ def _steady_power(power: Singles) -> Singles:
     return power[smallest_first[: len(power) - len(power) // 4]].mean(axis=0)
 
 
-def _running(average: Callable[..., Floats], power: Singles, bins: int) -> Floats:
+def _around_each(power: Singles, bins: int) -> Singles:
+    """``(electrodes, frequencies, bins)``: each frequency with its neighbours."""
     padded = np.pad(power, ((0, 0), (bins // 2, bins // 2)), mode="reflect")
-    return average(sliding_window_view(padded, bins, axis=1), axis=-1)
+    return sliding_window_view(padded, bins, axis=1)

@@ -9,6 +9,7 @@ from scipy.signal import firwin
 from spox import Var
 
 from interictal.bundle.settings import Settings
+from interictal.recording.arrays import Floats
 from interictal.screen.layout import POSTERIOR_PAIRS, RING, pair_weights
 from interictal.screen.method import (
     BACKGROUND_MEASURES,
@@ -57,12 +58,9 @@ def feature_graph(settings: Settings) -> bytes:
 
 def _rhythms(pairs: Var, samples: int) -> list[Var]:
     """Repetition and power at each of `RHYTHM_HZ`, and the power of all."""
-    taps = firwin(129, [0.7, 12], pass_zero=False, fs=SFREQ)
+    taps = firwin(SFREQ + 1, [0.7, 12], pass_zero=False, fs=SFREQ)
     step = SFREQ // _SLOW_SFREQ
-    slow = op.conv(
-        reshape(pairs, -1, 1, samples), floats(taps[None, None]), pads=[64, 64], strides=[step]
-    )
-    slow = reshape(slow, -1, samples // step)
+    slow = _filter_and_decimate(pairs, samples, taps, step)
 
     # Clip at the usual size of the waves, so that one large artefact does not pass for a rhythm.
     sizes = op.abs(slow)
@@ -82,6 +80,23 @@ def _rhythms(pairs: Var, samples: int) -> list[Var]:
     comb = sum(np.cos(k * turns) - np.cos((k - 0.5) * turns) for k in (1, 2)) / 4
     near = np.abs(hz - RHYTHM_HZ) <= np.maximum(0.25, 0.1 * RHYTHM_HZ)
     return [op.div(op.matmul(power, floats(comb)), total), op.matmul(power, floats(near)), total]
+
+
+def _filter_and_decimate(x: Var, samples: int, taps: Floats, step: int) -> Var:
+    """Every `step`-th sample of ``(signals, samples)``, after a centred filter of one second.
+
+    Each second of the output is a matrix product of the two seconds of input around it. That takes
+    a tenth of the time of onnxruntime's Conv.
+    """
+    weights = np.zeros((2 * SFREQ, SFREQ // step))
+    for output in range(SFREQ // step):
+        weights[output * step : output * step + len(taps), output] = taps
+    padded = op.pad(x, integers([0, SFREQ // 2, 0, SFREQ // 2]))
+    halves = []
+    for start in (0, SFREQ):
+        seconds = op.slice(padded, integers([start]), integers([start + samples]), integers([1]))
+        halves.append(op.matmul(reshape(seconds, -1, SFREQ), floats(weights[start:][:SFREQ])))
+    return reshape(op.add(*halves), -1, samples // step)
 
 
 def head_graph() -> bytes:
