@@ -2,21 +2,22 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from interictal.assessment.model_set import ModelSet
-from interictal.assessment.screening import detecting_meanwhile, with_alarms, with_verdicts
 from interictal.background.overall import Overall, overall_of
 from interictal.background.result import Result
 from interictal.background.scoring import ScoreTrace
 from interictal.errors import UsageError, listed
 from interictal.frontend.montage import can_derive
-from interictal.model import Model, score_with_trace, screen_with
+from interictal.model import Model, score_with_trace
 from interictal.output.wording import NOT_SCREENED
 from interictal.recording.recording import Recording
-from interictal.screen.findings import Screening
 from interictal.usable.settings import Segments
 from interictal.usable.sharing import SharedWork
+
+if TYPE_CHECKING:  # the screen is imported on use, since a model that is named runs without it
+    from interictal.screen.findings import Screening
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Assessment:
     the recording's kind that could score it.
     """
 
-    screen: Screening | None
+    screen: "Screening | None"
     overall: Overall | None
     results: tuple[Result, ...]
 
@@ -57,41 +58,56 @@ def assess_with_traces(
     models: ModelSet, recording: Recording, segments: Segments | None = None
 ) -> tuple[Assessment, list[ScoreTrace]]:
     """`assess`, with what a report needs to show how each result came about."""
+    if not models.named:
+        return _screen_and_score(models, recording, segments)
+    shared, traces = SharedWork(), []
+    for model in models.named:
+        trace = _with_advice(
+            score_with_trace(model, recording, segments, shared), models, recording
+        )
+        traces.append(replace(trace, result=_warned(trace.result, NOT_SCREENED)))
+    return Assessment(None, None, tuple(trace.result for trace in traces)), traces
+
+
+def screen_alone(
+    models: ModelSet, recording: Recording, screen: Model | None = None
+) -> "Screening":
+    from interictal.assessment.screening import start_screening
+    from interictal.assessment.two_cores import two_threads
+
+    with two_threads(recording) as (threads, stoppable):
+        return start_screening(threads, models, stoppable, SharedWork(), screen)()
+
+
+def _screen_and_score(
+    models: ModelSet, recording: Recording, segments: Segments | None
+) -> tuple[Assessment, list[ScoreTrace]]:
+    """Each model is loaded by the thread that runs it, since loading takes time too."""
+    from interictal.assessment.screening import start_screening
+    from interictal.assessment.two_cores import two_threads
+
     shared = SharedWork()
-    if models.named:
-        traces = _score(models, recording, segments, shared)
-        traces = [replace(trace, result=_warned(trace.result, NOT_SCREENED)) for trace in traces]
-        return Assessment(None, None, tuple(trace.result for trace in traces)), traces
-    with detecting_meanwhile(models.detector, recording) as detection:
-        screening = screen_with(models.screen, recording, shared)
-        traces = _score(models, recording, segments, shared)
-        screening = with_verdicts(with_alarms(screening, detection), recording.review)
+    with two_threads(recording) as (threads, stoppable):
+
+        def score(name: str) -> ScoreTrace:
+            trace = score_with_trace(
+                models.load(name), stoppable.followed_by(None), segments, shared
+            )
+            return _with_advice(trace, models, recording)
+
+        finish_screening = start_screening(threads, models, stoppable, shared)
+        scored = threads.map(score, models.names_for(recording.wiring))
+        screening, traces = finish_screening(), list(scored)
     traces = [replace(trace, result=_after_screen(trace.result, screening)) for trace in traces]
     results = tuple(trace.result for trace in traces)
     return Assessment(screening, overall_of(results), results), traces
 
 
-def screen_alone(models: ModelSet, recording: Recording, screen: Model | None = None) -> Screening:
-    with detecting_meanwhile(models.detector, recording) as detection:
-        screening = with_alarms((screen or models.screen).screen(recording), detection)
-    return with_verdicts(screening, recording.review)
-
-
-def _score(
-    models: ModelSet, recording: Recording, segments: Segments | None, shared: SharedWork
-) -> list[ScoreTrace]:
-    traces = []
-    for model in models.models_for(recording.wiring):
-        trace = score_with_trace(model, recording, segments, shared)
-        traces.append(replace(trace, result=_with_advice(trace, models, recording)))
-    return traces
-
-
-def _with_advice(trace: ScoreTrace, models: ModelSet, recording: Recording) -> Result:
+def _with_advice(trace: ScoreTrace, models: ModelSet, recording: Recording) -> ScoreTrace:
     """Add to a refusal for lack of electrodes the models that would fit."""
     result = trace.result
     if result.status == "ok" or can_derive(recording.wiring, trace.manifest.settings.signal):
-        return result
+        return trace
     fitting = models.shipped_for(recording.wiring)
     same_method = [name for name in fitting if name.startswith(f"{result.method}-")]
     if models.named and fitting:
@@ -99,11 +115,11 @@ def _with_advice(trace: ScoreTrace, models: ModelSet, recording: Recording) -> R
     elif same_method:
         advice = f"{listed(same_method)} is used instead."
     else:
-        return result
-    return replace(result, reason=f"{result.reason}. {advice}")
+        return trace
+    return replace(trace, result=replace(result, reason=f"{result.reason}. {advice}"))
 
 
-def _after_screen(result: Result, screening: Screening) -> Result:
+def _after_screen(result: Result, screening: "Screening") -> Result:
     """The papers studied EEGs that readers had passed as normal."""
     if screening.status == "clear":
         return result

@@ -12,6 +12,7 @@ from interictal.frontend.montage import can_derive
 from interictal.methods import ALL_METHODS
 from interictal.model import Model, check_command, load_model
 from interictal.recording.electrodes import Wiring, kind_of
+from interictal.usable.sharing import Once
 
 SCREEN, DETECTOR = "screen-1020", "coherence-seizure-1020"
 _STAND_IN = "-banana"  # how the name ends of a bundle that serves only where no other can
@@ -28,7 +29,7 @@ class ModelSet:
         self.named = [load_model(name) for name in dict.fromkeys(names)]
         for model in [] if live else self.named:
             check_command(model, "score")
-        self._loaded: dict[str, Model] = {}
+        self._loaded = Once()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process loads the models itself."""
@@ -36,20 +37,28 @@ class ModelSet:
 
     @property
     def screen(self) -> Model:
-        return self._load(SCREEN)
+        return self.load(SCREEN)
 
     @property
     def detector(self) -> Model:
-        return self._load(DETECTOR)
+        return self.load(DETECTOR)
+
+    def load(self, name: str) -> Model:
+        """A shipped model. It is loaded once, by whichever thread asks first."""
+        return self._loaded.get(name, lambda: load_model(name))
 
     def models_for(self, wiring: Wiring) -> list[Model]:
-        if self.named:
-            return self.named
-        names = self._usual_for(wiring) + self._stand_ins_for(wiring)
-        models = [self._load(name) for name in names or [self._nearest(wiring.electrodes)]]
-        if self._live and DETECTOR not in names and self._detector_fits(wiring):
-            models.append(self.detector)
-        return [*models, self.screen] if self._live else models
+        return self.named or [self.load(name) for name in self.names_for(wiring)]
+
+    def names_for(self, wiring: Wiring) -> list[str]:
+        """The shipped models to run if none is named."""
+        fitting = self._usual_for(wiring) + self._stand_ins_for(wiring)
+        names = list(fitting) or [self._nearest(wiring.electrodes)]
+        if not self._live:
+            return names
+        if DETECTOR not in fitting and self._detector_fits(wiring):
+            names.append(DETECTOR)
+        return [*names, SCREEN]
 
     def shipped_for(self, wiring: Wiring) -> list[str]:
         """The names of the shipped models whose montage the recording can give."""
@@ -61,7 +70,7 @@ class ModelSet:
         for name in reversed(self.shipped_for(wiring)):
             manifest = self._manifests[name]
             if has_spectra(manifest) and manifest.provenance.ranks(kind_of(wiring)):
-                return self._load(name)
+                return self.load(name)
         return None
 
     def _usual_for(self, wiring: Wiring) -> list[str]:
@@ -122,11 +131,6 @@ class ModelSet:
         if not usual:
             raise BundleError("no models are installed; reinstall Interictal, or pass --model")
         return max(usual, key=lambda name: len(self._needs[name] & set(electrodes)))
-
-    def _load(self, name: str) -> Model:
-        if name not in self._loaded:
-            self._loaded[name] = load_model(name)
-        return self._loaded[name]
 
 
 def has_spectra(manifest: Manifest) -> bool:

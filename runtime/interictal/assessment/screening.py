@@ -1,31 +1,40 @@
 """The screen's own rules, joined by the shipped detector's alarms and by a reader's review."""
 
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
 from dataclasses import replace
 from typing import Literal
 
+from interictal.assessment.model_set import ModelSet
 from interictal.errors import RefusalError
-from interictal.model import Model
+from interictal.model import Model, screen_with
 from interictal.recording.recording import Recording
 from interictal.recording.review import Review, ReviewedSpan
 from interictal.screen.findings import Finding, FindingSide, Screening, where
 from interictal.screen.screener import without_repeats
 from interictal.seizures.alarms import Seizure
 from interictal.seizures.detection import Detection
+from interictal.usable.sharing import SharedWork
 
 MARKED_SEIZURE = "A seizure that the reader marked, without a side"
 
 
-@contextmanager
-def detecting_meanwhile(detector: Model, recording: Recording) -> Iterator[Future[Detection]]:
-    """Run the detector on a second core."""
-    with ThreadPoolExecutor(1) as second:
-        yield second.submit(detector.detect, recording)
+def start_screening(
+    threads: Executor,
+    models: ModelSet,
+    recording: Recording,
+    shared: SharedWork,
+    screen: Model | None = None,
+) -> Callable[[], Screening]:
+    """Start the screen and the detector. The function that is returned waits for their answer."""
+    by_rules = threads.submit(lambda: screen_with(screen or models.screen, recording, shared))
+    # The screen takes longest, so it alone tells how far the work has come.
+    unfollowed = recording.followed_by(None)
+    detection = threads.submit(lambda: models.detector.detect(unfollowed))
+    return lambda: with_verdicts(_with_alarms(by_rules.result(), detection), recording.review)
 
 
-def with_alarms(screening: Screening, coming: Future[Detection]) -> Screening:
+def _with_alarms(screening: Screening, coming: Future[Detection]) -> Screening:
     try:
         detection = coming.result()
     except RefusalError as error:

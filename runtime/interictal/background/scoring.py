@@ -115,10 +115,10 @@ class Scorer:
     ) -> Measurement:
         """A bundle and its calibrated copy have the same features, so they share them."""
         preprocessing, graph = self.bundle.preprocessing, self.bundle.feature_graph
-        key = (preprocessing, graph.content, segments)
-        if key not in shared.measurements:
-            shared.measurements[key] = measure(recording, preprocessing, graph, segments, shared)
-        return shared.measurements[key]
+        return shared.measurements.get(
+            (preprocessing, graph.content, segments),
+            lambda: measure(recording, preprocessing, graph, segments, shared),
+        )
 
     def _variants(
         self, names: list[str], scores: Floats, measurement: Measurement, reference: Floats

@@ -1,7 +1,7 @@
 """Work through many files, going on past the bad ones."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -25,11 +25,16 @@ class FileWork(Protocol[Answer_co]):
     def refuse(self, path: str, reason: str) -> Answer_co: ...
 
 
-def work_on(work: FileWork[T], options: ReadOptions, path: str) -> T:
+def work_on(
+    work: FileWork[T],
+    options: ReadOptions,
+    path: str,
+    on_progress: Callable[[float], None] | None = None,
+) -> T:
     try:
         if os.path.isdir(path):  # noqa: PTH112  (False, not an error, for any bad path)
             raise InterictalError("this folder holds no recordings")
-        return work.answer(path, options.read(path))
+        return work.answer(path, options.read(path).followed_by(on_progress))
     except UsageError:
         raise  # it would be the same for every file
     except (InterictalError, OSError) as error:
@@ -44,14 +49,31 @@ def work_on_all(
     work: FileWork[T], options: ReadOptions, paths: Sequence[str], jobs: int, doing: str
 ) -> Iterator[Iterator[T]]:
     """Each file's answer, in order, from `jobs` processes, with a progress bar."""
-    on_one = partial(work_on, work, options)
     if min(jobs, len(paths)) < 2:
-        yield map(on_one, progress(paths, doing))
+        yield _one_by_one(work, options, paths, doing)
         return
     from interictal.cli.parallel import in_processes
 
-    with in_processes(on_one, work.refuse, paths, jobs) as answers:
+    with in_processes(partial(work_on, work, options), work.refuse, paths, jobs) as answers:
         yield (next(answers) for _ in progress(paths, doing))
+
+
+def _one_by_one(
+    work: FileWork[T], options: ReadOptions, paths: Sequence[str], doing: str
+) -> Iterator[T]:
+    """In this process, so the bar can also show how far into a file the work has come."""
+    share_read = 0.0
+
+    def note_share(share: float) -> None:
+        nonlocal share_read
+        share_read = share
+
+    def latest_share() -> float:
+        return share_read
+
+    for path in progress(paths, doing, latest_share):
+        yield work_on(work, options, path, note_share)
+        share_read = 0.0
 
 
 def expand(paths: Iterable[str], options: ReadOptions) -> list[str]:

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,7 @@ from interictal.text.code_pages import as_bytes
 # How MNE, EEGLAB and BrainVision mark the place where two stretches were joined.
 _JOINT = re.compile(r"((bad|edge)[ _])?boundary|new segment/.*", re.IGNORECASE)
 _VOLTAGES = {"eeg", "eog", "ecg", "emg", "seeg", "ecog", "dbs"}
+_READING = threading.Lock()  # MNE's level of logging is global, and each read changes it
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class _RawSource:
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Floats:
         try:
-            block = self.raw.get_data(list(channels), start, stop, verbose="error")
+            with _READING:
+                block = self.raw.get_data(list(channels), start, stop, verbose="error")
         except MemoryError:
             raise
         except Exception as error:  # MNE's readers raise many kinds on a damaged file

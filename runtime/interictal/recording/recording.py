@@ -1,6 +1,7 @@
 """The Recording class: named channels in microvolts, read a piece at a time."""
 
 import math
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import replace
@@ -46,6 +47,8 @@ class Recording:
     ) -> None:
         self.age_years = age_years
         self.review = Review()
+        self._stops: tuple[threading.Event, ...] = ()
+        self._on_progress: Callable[[float], None] | None = None
         self.redact = redact  # removes the patient's identity from a text
         self.started = started  # orders a trend, and is written to SzCORE's table
         self.source = source
@@ -108,7 +111,7 @@ class Recording:
             age_years=contents.age_years,
         )
 
-    @property
+    @cached_property
     def duration_s(self) -> float:
         """Seconds of signal, gaps left out."""
         return math.fsum(run.duration_s for run in self.runs)
@@ -133,6 +136,10 @@ class Recording:
 
     def read_uv(self, channels: Sequence[int], start: int, stop: int) -> Floats:
         """Stored samples of voltage channels that share a rate, as ``(channels, samples)``."""
+        if any(event.is_set() for event in self._stops):
+            raise RecordingError("the work on it was stopped")
+        if self._on_progress:
+            self._on_progress(stop / self.channels[channels[0]].sfreq / self.duration_s)
         block = self.source.read(channels, start, stop)
         scales = np.array([microvolts_per(self.channels[index].unit) or 0 for index in channels])
         if (scales != 1).any():
@@ -178,6 +185,18 @@ class Recording:
             return self
         recording = copy(self)
         recording.age_years = check_age(years)
+        return recording
+
+    def stopped_by(self, event: threading.Event) -> "Recording":
+        """The same recording, which raises an error at each read once `event` is set."""
+        recording = copy(self)
+        recording._stops = (*self._stops, event)
+        return recording
+
+    def followed_by(self, on_progress: Callable[[float], None] | None) -> "Recording":
+        """The same recording, which reports how far into it each read reaches, from 0 to 1."""
+        recording = copy(self)
+        recording._on_progress = on_progress
         return recording
 
     def __repr__(self) -> str:

@@ -41,7 +41,7 @@ class Worklist:
         self._options, self._models = options, ModelSet([])
         self._wanted: Entry | None = None
         self._has_work = threading.Condition()
-        self._is_closed = False
+        self._closed = threading.Event()
         self._open = lru_cache(_KEPT_OPEN)(self._read)
         threading.Thread(target=self._work, daemon=True).start()
 
@@ -56,8 +56,9 @@ class Worklist:
         return added
 
     def close(self) -> None:
+        """Any scoring that is under way stops too."""
         with self._has_work:
-            self._is_closed = True
+            self._closed.set()
             self._has_work.notify()
 
     def prefer(self, entry: Entry, again: bool = False) -> None:
@@ -87,7 +88,7 @@ class Worklist:
         try:
             recording = self.reviewed(entry)
             review = recording.review
-            results = scorer.answer(entry.name, recording)
+            results = scorer.answer(entry.name, recording.stopped_by(self._closed))
         except MemoryError:
             results = scorer.refuse(entry.name, OUT_OF_MEMORY)
         except InterictalError as error:
@@ -113,7 +114,7 @@ class Worklist:
     def _next(self) -> Entry | None:
         with self._has_work:
             self.scoring = None
-            while not self._is_closed:
+            while not self._closed.is_set():
                 for entry in (self._wanted, *self.entries):
                     if entry and entry.is_waiting:
                         self.scoring, entry.is_waiting = entry, False

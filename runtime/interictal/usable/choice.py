@@ -46,7 +46,7 @@ def choose_windows(
     time: ExaminedTime,
     shared: SharedWork,
 ) -> WindowChoice:
-    chooser = _Chooser(recording, preprocessing, cutter, shared)
+    chooser = _Chooser(recording, preprocessing, cutter)
     if time.origin == "detected" or preprocessing.segments.always_rank:
         most = LONG_LIST * preprocessing.segments.detected_windows
         candidates = shared.rank_by_eyes(recording, preprocessing, time.ranges, most)
@@ -70,7 +70,6 @@ class _Chooser:
     recording: Recording
     preprocessing: Preprocessing
     cutter: WindowCutter
-    shared: SharedWork
 
     def all_clean(self, ranges: list[WindowRange], origin: Origin) -> WindowChoice:
         """Every clean window, or those of an even sample if the model sets a limit."""
@@ -136,4 +135,4 @@ class _Chooser:
         return all(sample_entropy(channel) >= min_entropy for channel in channels)
 
     def _cut(self, ranges: list[WindowRange]) -> list[Windows]:
-        return self.shared.cut(self.recording, self.preprocessing, self.cutter, ranges)
+        return list(self.cutter.cut(self.recording.read_uv, ranges))

@@ -1,30 +1,47 @@
 """What the models that score one recording compute only once. It changes no result."""
 
-from collections.abc import Hashable
-from typing import Any
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
 
 from interictal.recording import Recording
 from interictal.recording.spans import Span
 from interictal.usable.eyes.ranking import Candidate, rank_windows
 from interictal.usable.preprocessing import Preprocessing
 from interictal.usable.survey import Survey, survey
-from interictal.usable.windows import WindowCutter, WindowRange, Windows
+from interictal.usable.windows import WindowRange
+
+T = TypeVar("T")
+
+
+class Once:
+    """Keeps a value for each key. A thread that asks while another computes it waits for that."""
+
+    def __init__(self) -> None:
+        self._values: dict[Hashable, Any] = {}
+        self._locks: dict[Hashable, threading.Lock] = {}
+        self._adding_a_lock = threading.Lock()
+
+    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """`key` must hold all that the value depends on. An error is not kept."""
+        with self._adding_a_lock:
+            lock = self._locks.setdefault(key, threading.Lock())
+        with lock:
+            if key not in self._values:
+                self._values[key] = compute()
+            return self._values[key]
 
 
 class SharedWork:
-    """For one recording, in one thread. Each key holds all else that its value depends on."""
+    """For one recording. Threads may share it."""
 
     def __init__(self) -> None:
-        self.measurements: dict[Hashable, Any] = {}  # for bundles with the same feature graph
-        self._rankings: dict[Hashable, list[Candidate] | None] = {}
-        self._latest_windows: dict[Hashable, list[Windows]] = {}
-        self._surveys: dict[Hashable, Survey] = {}
+        self.measurements = Once()  # for bundles with the same feature graph
+        self._rankings = Once()
+        self._surveys = Once()
 
     def survey(self, recording: Recording, spans: list[Span]) -> Survey:
-        key = tuple(spans)
-        if key not in self._surveys:
-            self._surveys[key] = survey(recording, spans)
-        return self._surveys[key]
+        return self._surveys.get(tuple(spans), lambda: survey(recording, spans))
 
     def rank_by_eyes(
         self,
@@ -34,28 +51,7 @@ class SharedWork:
         most: int,
     ) -> list[Candidate] | None:
         signal, quality = preprocessing.signal, preprocessing.quality
-        key = (signal.sfreq, signal.window, quality, tuple(ranges), most)
-        if key not in self._rankings:
-            self._rankings[key] = rank_windows(recording, signal, quality, ranges, most)
-        return self._rankings[key]
-
-    def cut(
-        self,
-        recording: Recording,
-        preprocessing: Preprocessing,
-        cutter: WindowCutter,
-        ranges: list[WindowRange],
-    ) -> list[Windows]:
-        """Only the latest windows are kept, so that sharing adds nothing to the peak of memory."""
-        key = (
-            preprocessing.signal,
-            preprocessing.quality,
-            preprocessing.cleaning,
-            preprocessing.coefficients,
-            cutter.isolated,
-            tuple(ranges),
+        return self._rankings.get(
+            (signal.sfreq, signal.window, quality, tuple(ranges), most),
+            lambda: rank_windows(recording, signal, quality, ranges, most),
         )
-        if key not in self._latest_windows:
-            self._latest_windows.clear()
-            self._latest_windows[key] = list(cutter.cut(recording.read_uv, ranges))
-        return self._latest_windows[key]

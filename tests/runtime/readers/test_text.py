@@ -118,6 +118,21 @@ def test_text_scores_as_the_array_does_even_when_blocks_are_evicted(
     assert model.score(recording).score == pytest.approx(clean.score, abs=1e-4)
 
 
+def test_two_readers_far_apart_each_go_through_the_text_once(read, eeg, monkeypatch):
+    monkeypatch.setattr(text_reader, "_CACHE_BYTES", 1)
+    monkeypatch.setattr(text_reader, "_BLOCK_CELLS", 1)
+    recording = read(table(eeg), sfreq=200, unit="uV")
+    opened, read_lines = [], text_reader.read_lines
+    monkeypatch.setattr(
+        text_reader, "read_lines", lambda path: opened.append(1) or read_lines(path)
+    )
+    for start in range(0, 5120, 512):
+        for at in (start + 6144, start):
+            uv = recording.read_uv([3], at, at + 512)
+            np.testing.assert_allclose(uv[0], eeg.uv[3, at : at + 512], atol=1e-4)
+    assert len(opened) == 2
+
+
 def test_lost_packets_become_a_gap(read, eeg):
     recording = read(openbci(eeg, (N + 40 * (N >= 5000)) % 256))
     assert recording.gaps == [(25, 0.2)]

@@ -33,14 +33,14 @@ def test_models_together_give_what_each_gives_alone_for_less_work(calls, ictal, 
         assert alone.details["variants"] == result.details["variants"]
 
 
-def test_windows_and_features_are_shared_only_where_the_settings_agree(calls, model, eeg):
+def test_features_are_shared_only_where_the_settings_agree(calls, model, eeg):
     bundle, recording, shared = model._bundle, eeg.recording(), SharedWork()
     measured = Scorer(bundle).score(recording, None, shared).measurement
     cuts, runs = calls(WindowCutter, "_cut"), calls(bundle.feature_graph, "run")
     assert Scorer(replace(bundle)).score(recording, None, shared).measurement is measured
     assert (cuts, runs) == ([], [])
     Scorer(bundle).score(recording, "all", shared)
-    assert (bool(cuts), bool(runs)) == (False, True)
+    assert (bool(cuts), bool(runs)) == (True, True)
     quality = replace(bundle.settings.quality, huge_uv=1.0)
     strict = replace(bundle, preprocessing=replace(bundle.preprocessing, quality=quality))
     assert "6 huge" in Scorer(strict).score(recording, None, shared).result.reason

@@ -6,7 +6,7 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -69,14 +69,16 @@ def paragraphs(items: Sequence[tuple[str, str]], indent: str = "  ") -> list[str
     return [line.replace("\xa0", " ") for line in lines]
 
 
-def progress(items: Sequence[T], description: str) -> Iterator[T]:
+def progress(
+    items: Sequence[T], description: str, share_of_item: Callable[[], float] | None = None
+) -> Iterator[T]:
     """Go through `items`, with a bar if a person is watching and it takes more than a moment."""
     if not sys.stderr.isatty():
         yield from items
         return
     from interictal.output.terminal.progress_bar import with_bar
 
-    yield from with_bar(items, description)
+    yield from with_bar(items, description, share_of_item)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """EDF, EDF+ and BDF, a few data records at a time."""
 
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ from interictal.recording.units import microvolts_per
 
 _BLOCK_BYTES = 1 << 20
 _SHORT_BYTES = 16 << 20  # a file this short is decoded once, for all models and passes
+_KEPT_BLOCKS = 3  # one for each thread that may be reading
+_DECODING_WHOLE = threading.Lock()
 _Block = tuple[range, Sequence[NDArray[Any]]]
 
 
@@ -62,7 +65,7 @@ class _EdfSource:
 
     def __init__(self, path: Path, header: Header, signals: Sequence[int]) -> None:
         self._path, self._header, self._signals = path, header, signals
-        self._last: _Block = (range(0), ())
+        self._latest_blocks: tuple[_Block, ...] = ()
         self._step = max(1, _BLOCK_BYTES // header.record_bytes)
         self._short = header.records * header.record_bytes <= _SHORT_BYTES
 
@@ -84,10 +87,15 @@ class _EdfSource:
         return block
 
     def _block(self, record: int) -> _Block:
-        last = self._last
-        if record not in last[0]:
-            self._last = last = self._whole() if self._short else self._decode(record)
-        return last
+        if self._short:
+            with _DECODING_WHOLE:
+                self._latest_blocks = self._latest_blocks or (self._whole(),)
+        for block in self._latest_blocks:
+            if record in block[0]:
+                return block
+        block = self._decode(record)
+        self._latest_blocks = (block, *self._latest_blocks)[:_KEPT_BLOCKS]
+        return block
 
     def _whole(self) -> _Block:
         header = self._header

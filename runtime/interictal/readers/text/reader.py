@@ -30,6 +30,7 @@ from interictal.text.lines import MISSING, read_lines, split_cells
 
 _BLOCK_CELLS = 1 << 16
 _CACHE_BYTES = 32 << 20
+_KEPT_PLACES = 3  # one for each thread that may be reading
 
 
 def read_text(
@@ -95,8 +96,7 @@ class _TextSource:
         self._block_lines = max(512, _BLOCK_CELLS // layout.width)
         self._starts = [0]  # the first sample of each block, then the total
         self._cache: dict[int, Floats] = {}
-        self._lines: Iterator[str] = iter(())
-        self._next_block = math.inf
+        self._places: dict[int, Iterator[str]] = {}  # the lines from the start of a block
         self._cut_line: int | None = None
         self._has_markers = False
         self._lock = threading.Lock()
@@ -134,19 +134,28 @@ class _TextSource:
 
     def _load(self, number: int) -> Floats | None:
         first_line = self._layout.first_line + number * self._block_lines
-        skip = first_line
-        if number < self._next_block:
-            self._lines = read_lines(self._path)
-        else:
-            skip = (number - int(self._next_block)) * self._block_lines
-        lines = list(islice(self._lines, skip, skip + self._block_lines))
-        self._next_block = number + 1
+        lines = self._lines_of(number)
         if not lines:
             return None
         self._cache[number] = block = self._parse(lines, first_line + 1)
         if len(self._cache) * self._block_lines * len(self.columns) * 8 > _CACHE_BYTES:
             del self._cache[next(iter(self._cache))]
         return block
+
+    def _lines_of(self, number: int) -> list[str]:
+        """Text can only be read forwards, so go on from the nearest place before the block."""
+        nearest = max((place for place in self._places if place <= number), default=None)
+        if nearest is None:
+            rest = read_lines(self._path)
+            skip = self._layout.first_line + number * self._block_lines
+        else:
+            rest = self._places.pop(nearest)
+            skip = (number - nearest) * self._block_lines
+        lines = list(islice(rest, skip, skip + self._block_lines))
+        self._places[number + 1] = rest
+        if len(self._places) > _KEPT_PLACES:
+            del self._places[next(iter(self._places))]
+        return lines
 
     def _parse(self, lines: list[str], first_line: int) -> Floats:
         """``(columns, rows)``. NumPy parses a regular block; anything odd goes cell by cell."""
