@@ -101,6 +101,15 @@ def detect_with_trace(
         return trace_detection(model._bundle, recording, sensitivity)
 
 
+def detect_in_one_thread(model: Model, recording: Recording) -> "Detection":
+    """`Model.detect`, for when the other core is busy, and a further thread only takes memory."""
+    from interictal.seizures.detection import detect
+
+    _check_can_detect(model, recording)
+    with model._bundle.naming_refusals():
+        return detect(model._bundle, recording, read_ahead=False)
+
+
 def _check_can_detect(model: Model, recording: Recording) -> None:
     if not isinstance(recording, Recording):
         raise UsageError(f"detect needs a Recording, not {type(recording).__name__}")

@@ -96,8 +96,12 @@ def _screen_and_score(
             return _with_advice(trace, models, recording)
 
         finish_screening = start_screening(threads, models, stoppable, shared)
-        scored = threads.map(score, models.names_for(recording.wiring))
-        screening, traces = finish_screening(), list(scored)
+        names = models.names_for(recording.wiring)
+        # With the small ones last, the two threads finish at about the same time.
+        largest_first = sorted(names, key=models.samples_per_s, reverse=True)
+        coming = {name: threads.submit(score, name) for name in largest_first}
+        screening = finish_screening()
+        traces = [coming[name].result() for name in names]
     traces = [replace(trace, result=_after_screen(trace.result, screening)) for trace in traces]
     results = tuple(trace.result for trace in traces)
     return Assessment(screening, overall_of(results), results), traces

@@ -60,6 +60,11 @@ class ModelSet:
             names.append(DETECTOR)
         return [*names, SCREEN]
 
+    def samples_per_s(self, name: str) -> int:
+        """Over all channels of a shipped model: a rough measure of how much work it is."""
+        signal = self._manifests[name].settings.signal
+        return signal.sfreq * len(signal.channels)
+
     def shipped_for(self, wiring: Wiring) -> list[str]:
         """The names of the shipped models whose montage the recording can give."""
         names = self._usual_for(wiring) + self._stand_ins_for(wiring)

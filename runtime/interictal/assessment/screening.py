@@ -7,7 +7,7 @@ from typing import Literal
 
 from interictal.assessment.model_set import ModelSet
 from interictal.errors import RefusalError
-from interictal.model import Model, screen_with
+from interictal.model import Model, detect_in_one_thread, screen_with
 from interictal.recording.recording import Recording
 from interictal.recording.review import Review, ReviewedSpan
 from interictal.screen.findings import Finding, FindingSide, Screening, where
@@ -30,7 +30,7 @@ def start_screening(
     by_rules = threads.submit(lambda: screen_with(screen or models.screen, recording, shared))
     # The screen takes longest, so it alone tells how far the work has come.
     unfollowed = recording.followed_by(None)
-    detection = threads.submit(lambda: models.detector.detect(unfollowed))
+    detection = threads.submit(lambda: detect_in_one_thread(models.detector, unfollowed))
     return lambda: with_verdicts(_with_alarms(by_rules.result(), detection), recording.review)
 
 

@@ -88,8 +88,9 @@ def detect(
     recording: Recording,
     sensitivity: Sensitivity = "usual",
     watch: Callable[[WindowMargins], None] | None = None,
+    read_ahead: bool = True,
 ) -> Detection:
-    """`watch` sees the margins of every window."""
+    """`watch` sees the margins of every window. To `read_ahead` takes a second thread."""
     preprocessing, settings = bundle.preprocessing, bundle.settings
     detector = new_detector(bundle, sensitivity)
     montage = detector_montage(settings, preprocessing, recording.wiring, recording.channels)
@@ -98,7 +99,7 @@ def detect(
     time_by_state = _TimeByState(window_s=2 * settings.signal.window_s)
     for run, batches in steps_by_run(preprocessing, montage, recording):
         pairer = StepPairer(bundle.feature_graph, settings, montage, recording.marked)
-        for steps in _one_ahead(batches, _STEPS_AT_ONCE[settings.method.detector]):
+        for steps in _in_parts(_one_ahead(batches) if read_ahead else batches, settings):
             windows = pairer.push(steps)
             if windows is None:
                 continue
@@ -165,13 +166,18 @@ def _check_long_enough(settings: Settings, recording: Recording) -> None:
         )
 
 
-def _one_ahead(batches: Iterator[Windows], most_steps: int) -> Iterator[Windows]:
+def _one_ahead(batches: Iterator[Windows]) -> Iterator[Windows]:
     """Read and filter the next batch in a second thread, while the graphs work on this one."""
     with ThreadPoolExecutor(1) as reader:
         coming = reader.submit(next, batches, None)
         while (batch := coming.result()) is not None:
             coming = reader.submit(next, batches, None)
-            yield from batch.in_parts(most_steps)
+            yield batch
+
+
+def _in_parts(batches: Iterator[Windows], settings: Settings) -> Iterator[Windows]:
+    for batch in batches:
+        yield from batch.in_parts(_STEPS_AT_ONCE[settings.method.detector])
 
 
 class _TimeByState:
