@@ -71,10 +71,23 @@ def quick_median(x: Singles) -> Singles:
 
 
 def moving_mean(x: Singles, samples: int) -> Singles:
-    """Centred, along the last axis. `samples` is odd."""
-    padding = [(0, 0)] * (x.ndim - 1) + [(samples // 2 + 1, samples // 2)]
-    sums = np.cumsum(np.pad(x, padding, mode="edge"), axis=-1)
-    return (sums[..., samples:] - sums[..., :-samples]) / np.float32(samples)
+    """Centred, along the last axis. `samples` is odd. The first and last values are repeated."""
+    before = np.repeat(x[..., :1], samples // 2, axis=-1)
+    after = np.repeat(x[..., -1:], samples // 2, axis=-1)
+    means = _moving_sum(np.concatenate([before, x, after], axis=-1), samples)
+    return means / np.float32(samples)
+
+
+def _moving_sum(x: Singles, samples: int) -> Singles:
+    """Each sum is made of two that are half as long. That is quicker than a running sum."""
+    if samples == 1:
+        return x
+    half, count = samples // 2, x.shape[-1] - samples + 1
+    halves = _moving_sum(x, half)
+    sums = halves[..., :count] + halves[..., half : half + count]
+    if samples % 2:
+        sums += x[..., samples - 1 :]
+    return sums
 
 
 def separate_peaks(heights: Singles, least: float, apart: int) -> list[int]:

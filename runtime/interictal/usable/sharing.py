@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 from interictal.recording import Recording
-from interictal.recording.spans import Span
+from interictal.recording.spans import Span, overlap
 from interictal.usable.eyes.ranking import Candidate, rank_windows
 from interictal.usable.preprocessing import Preprocessing
 from interictal.usable.survey import Survey, survey
@@ -41,7 +41,9 @@ class SharedWork:
         self._surveys = Once()
 
     def survey(self, recording: Recording, spans: list[Span]) -> Survey:
-        return self._surveys.get(tuple(spans), lambda: survey(recording, spans))
+        # All time, and a mark that covers the whole recording, are the same time.
+        recorded = overlap(spans, [(recording.runs[0].onset_s, recording.runs[-1].end_s)])
+        return self._surveys.get(tuple(recorded), lambda: survey(recording, recorded))
 
     def rank_by_eyes(
         self,
