@@ -97,9 +97,7 @@ def _screen_and_score(
 
         finish_screening = start_screening(threads, models, stoppable, shared)
         names = models.names_for(recording.wiring)
-        # With the small ones last, the two threads finish at about the same time.
-        largest_first = sorted(names, key=models.samples_per_s, reverse=True)
-        coming = {name: threads.submit(score, name) for name in largest_first}
+        coming = {name: threads.submit(score, name) for name in models.in_working_order(names)}
         screening = finish_screening()
         traces = [coming[name].result() for name in names]
     traces = [replace(trace, result=_after_screen(trace.result, screening)) for trace in traces]

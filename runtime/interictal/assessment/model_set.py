@@ -60,10 +60,22 @@ class ModelSet:
             names.append(DETECTOR)
         return [*names, SCREEN]
 
-    def samples_per_s(self, name: str) -> int:
-        """Over all channels of a shipped model: a rough measure of how much work it is."""
-        signal = self._manifests[name].settings.signal
-        return signal.sfreq * len(signal.channels)
+    def in_working_order(self, names: Sequence[str]) -> list[str]:
+        """Shipped models, in an order that keeps two threads busy until the end.
+
+        The largest go first. A method's second model goes last, since it would only wait for the
+        features of its first.
+        """
+
+        def samples_per_s(name: str) -> int:
+            signal = self._manifests[name].settings.signal
+            return signal.sfreq * len(signal.channels)
+
+        first_of_method: dict[str, str] = {}
+        for name in sorted(names, key=samples_per_s, reverse=True):
+            first_of_method.setdefault(self._manifests[name].method, name)
+        firsts = list(first_of_method.values())
+        return firsts + [name for name in names if name not in firsts]
 
     def shipped_for(self, wiring: Wiring) -> list[str]:
         """The names of the shipped models whose montage the recording can give."""
