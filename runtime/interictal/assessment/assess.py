@@ -72,18 +72,20 @@ def assess_with_traces(
 def screen_alone(
     models: ModelSet, recording: Recording, screen: Model | None = None
 ) -> "Screening":
-    from interictal.assessment.screening import start_screening
+    from interictal.assessment.screening import finish_screening, start_detector, start_rules
     from interictal.assessment.two_cores import two_threads
 
     with two_threads(recording) as (threads, stoppable):
-        return start_screening(threads, models, stoppable, SharedWork(), screen)()
+        by_rules = start_rules(threads, models, stoppable, SharedWork(), screen)
+        detection = start_detector(threads, models, stoppable)
+        return finish_screening(by_rules, detection, recording.review)
 
 
 def _screen_and_score(
     models: ModelSet, recording: Recording, segments: Segments | None
 ) -> tuple[Assessment, list[ScoreTrace]]:
     """Each model is loaded by the thread that runs it, since loading takes time too."""
-    from interictal.assessment.screening import start_screening
+    from interictal.assessment.screening import finish_screening, start_detector, start_rules
     from interictal.assessment.two_cores import two_threads
 
     shared = SharedWork()
@@ -95,10 +97,15 @@ def _screen_and_score(
             )
             return _with_advice(trace, models, recording)
 
-        finish_screening = start_screening(threads, models, stoppable, shared)
+        by_rules = start_rules(threads, models, stoppable, shared)
         names = models.names_for(recording.wiring)
-        coming = {name: threads.submit(score, name) for name in models.in_working_order(names)}
-        screening = finish_screening()
+        in_order = models.in_working_order(names)
+        # The rules and the detector run much Python, which only one thread can do at a time. So
+        # two models go between them.
+        coming = {name: threads.submit(score, name) for name in in_order[:2]}
+        detection = start_detector(threads, models, stoppable)
+        coming |= {name: threads.submit(score, name) for name in in_order[2:]}
+        screening = finish_screening(by_rules, detection, recording.review)
         traces = [coming[name].result() for name in names]
     traces = [replace(trace, result=_after_screen(trace.result, screening)) for trace in traces]
     results = tuple(trace.result for trace in traces)

@@ -1,6 +1,5 @@
 """The screen's own rules, joined by the shipped detector's alarms and by a reader's review."""
 
-from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from dataclasses import replace
 from typing import Literal
@@ -19,19 +18,27 @@ from interictal.usable.sharing import SharedWork
 MARKED_SEIZURE = "A seizure that the reader marked, without a side"
 
 
-def start_screening(
+def start_rules(
     threads: Executor,
     models: ModelSet,
     recording: Recording,
     shared: SharedWork,
     screen: Model | None = None,
-) -> Callable[[], Screening]:
-    """Start the screen and the detector. The function that is returned waits for their answer."""
-    by_rules = threads.submit(lambda: screen_with(screen or models.screen, recording, shared))
-    # The screen takes longest, so it alone tells how far the work has come.
+) -> Future[Screening]:
+    return threads.submit(lambda: screen_with(screen or models.screen, recording, shared))
+
+
+def start_detector(threads: Executor, models: ModelSet, recording: Recording) -> Future[Detection]:
+    # The rules take longest, so they alone tell how far the work has come.
     unfollowed = recording.followed_by(None)
-    detection = threads.submit(lambda: detect_in_one_thread(models.detector, unfollowed))
-    return lambda: with_verdicts(_with_alarms(by_rules.result(), detection), recording.review)
+    return threads.submit(lambda: detect_in_one_thread(models.detector, unfollowed))
+
+
+def finish_screening(
+    by_rules: Future[Screening], detection: Future[Detection], review: Review
+) -> Screening:
+    """Wait for both, and join them."""
+    return with_verdicts(_with_alarms(by_rules.result(), detection), review)
 
 
 def _with_alarms(screening: Screening, coming: Future[Detection]) -> Screening:

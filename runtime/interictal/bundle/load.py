@@ -35,7 +35,8 @@ def load_bundle(folder: Path, methods: Mapping[str, Method]) -> Bundle:
 
 def _load(folder: Path, methods: Mapping[str, Method]) -> Bundle:
     manifest = read_manifest(folder, methods)
-    manifest = replace(manifest, name=manifest.name or folder.resolve().name)
+    folder = folder.resolve()
+    manifest = replace(manifest, name=manifest.name or folder.name)
     method = methods[manifest.method]
     for name in (*_REQUIRED, *map(names.table_file, method.required_tables)):
         if name not in manifest.files:
@@ -49,7 +50,7 @@ def _load(folder: Path, methods: Mapping[str, Method]) -> Bundle:
 
 def _read(folder: Path, name: str, digest: str) -> bytes:
     path = (folder / name).resolve()
-    if not path.is_relative_to(folder.resolve()):
+    if not path.is_relative_to(folder):
         raise BundleError(f"{name} points outside the bundle's folder")
     if not path.is_file():
         raise BundleError(f"it is incomplete: {name} is missing")

@@ -13,6 +13,7 @@ from interictal.frontend.fixed_point import round_and_saturate
 from interictal.recording.arrays import Floats
 
 _BLOCK = 64
+_FEWEST_COLUMNS = 16  # a wider matrix holds more zeros, and a narrower one needs more products
 _MAX_MATRIX_CELLS = 1 << 21
 
 
@@ -25,7 +26,7 @@ class Resampler:
         self._up, self._down = self.ratio.numerator, self.ratio.denominator
         self._reach = coefficients.resampler_reach(self.ratio)
         # The taps repeat after `up` outputs, so one matrix serves all unless the rate is odd.
-        periods = math.ceil(_BLOCK // 2 / self._up)
+        periods = math.ceil(_FEWEST_COLUMNS / self._up)
         self._step, block = periods * self._down, periods * self._up
         fits = (self._step + 2 * self._reach) * block <= _MAX_MATRIX_CELLS
         self._matrix = self._matrix_for(0, block) if fits and self.ratio != 1 else None
