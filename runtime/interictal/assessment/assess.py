@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from interictal.assessment.model_set import ModelSet
+from interictal.assessment.progress import Progress
 from interictal.background.overall import Overall, overall_of
 from interictal.background.result import Result
 from interictal.background.scoring import ScoreTrace
@@ -76,8 +77,11 @@ def screen_alone(
     from interictal.assessment.two_cores import two_threads
 
     with two_threads(recording) as (threads, stoppable):
-        by_rules = start_rules(threads, models, stoppable, SharedWork(), screen)
-        detection = start_detector(threads, models, stoppable)
+        progress = Progress(stoppable, ("rules", "detector"))
+        by_rules = start_rules(
+            threads, models, progress.recording_for("rules"), SharedWork(), screen
+        )
+        detection = start_detector(threads, models, progress.recording_for("detector"))
         return finish_screening(by_rules, detection, recording.review)
 
 
@@ -88,22 +92,24 @@ def _screen_and_score(
     from interictal.assessment.screening import finish_screening, start_detector, start_rules
     from interictal.assessment.two_cores import two_threads
 
-    shared = SharedWork()
+    shared, finished = SharedWork(), []
     with two_threads(recording) as (threads, stoppable):
+        progress = Progress(stoppable, ("rules", "detector", "models"))
+        unfollowed = stoppable.followed_by(None)  # a model reads here and there, and more than once
 
         def score(name: str) -> ScoreTrace:
-            trace = score_with_trace(
-                models.load(name), stoppable.followed_by(None), segments, shared
-            )
+            trace = score_with_trace(models.load(name), unfollowed, segments, shared)
+            finished.append(name)
+            progress.note("models", len(finished) / len(names))
             return _with_advice(trace, models, recording)
 
-        by_rules = start_rules(threads, models, stoppable, shared)
+        by_rules = start_rules(threads, models, progress.recording_for("rules"), shared)
         names = models.names_for(recording.wiring)
         in_order = models.in_working_order(names)
         # The rules and the detector run much Python, which only one thread can do at a time. So
         # two models go between them.
         coming = {name: threads.submit(score, name) for name in in_order[:2]}
-        detection = start_detector(threads, models, stoppable)
+        detection = start_detector(threads, models, progress.recording_for("detector"))
         coming |= {name: threads.submit(score, name) for name in in_order[2:]}
         screening = finish_screening(by_rules, detection, recording.review)
         traces = [coming[name].result() for name in names]

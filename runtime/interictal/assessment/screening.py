@@ -29,9 +29,7 @@ def start_rules(
 
 
 def start_detector(threads: Executor, models: ModelSet, recording: Recording) -> Future[Detection]:
-    # The rules take longest, so they alone tell how far the work has come.
-    unfollowed = recording.followed_by(None)
-    return threads.submit(lambda: detect_in_one_thread(models.detector, unfollowed))
+    return threads.submit(lambda: detect_in_one_thread(models.detector, recording))
 
 
 def finish_screening(

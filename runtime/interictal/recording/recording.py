@@ -48,7 +48,7 @@ class Recording:
         self.age_years = age_years
         self.review = Review()
         self._stops: tuple[threading.Event, ...] = ()
-        self._on_progress: Callable[[float], None] | None = None
+        self.on_progress: Callable[[float], None] | None = None
         self.redact = redact  # removes the patient's identity from a text
         self.started = started  # orders a trend, and is written to SzCORE's table
         self.source = source
@@ -138,8 +138,8 @@ class Recording:
         """Stored samples of voltage channels that share a rate, as ``(channels, samples)``."""
         if any(event.is_set() for event in self._stops):
             raise RecordingError("the work on it was stopped")
-        if self._on_progress:
-            self._on_progress(stop / self.channels[channels[0]].sfreq / self.duration_s)
+        if self.on_progress:
+            self.on_progress(stop / self.channels[channels[0]].sfreq / self.duration_s)
         block = self.source.read(channels, start, stop)
         scales = np.array([microvolts_per(self.channels[index].unit) or 0 for index in channels])
         if (scales != 1).any():
@@ -196,7 +196,7 @@ class Recording:
     def followed_by(self, on_progress: Callable[[float], None] | None) -> "Recording":
         """The same recording, which reports how far into it each read reaches, from 0 to 1."""
         recording = copy(self)
-        recording._on_progress = on_progress
+        recording.on_progress = on_progress
         return recording
 
     def __repr__(self) -> str:

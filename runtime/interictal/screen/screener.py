@@ -140,7 +140,9 @@ def gather(
 
 def screen(bundle: Bundle, recording: Recording, shared: SharedWork) -> Screening:
     """A recording that cannot be screened is ``not judged``, with the reason."""
-    isolated = shared.survey(recording, without(ALL_TIME, recording.marked.excluded)).isolated
+    # The survey skims the whole recording, which a progress bar would take for the work itself.
+    surveyed_time = without(ALL_TIME, recording.marked.excluded)
+    isolated = shared.survey(recording.followed_by(None), surveyed_time).isolated
     try:
         screener = gather(
             recording, bundle.settings, bundle.preprocessing, bundle.feature_graph, isolated

@@ -74,7 +74,7 @@ def _matched(uv: Singles) -> tuple[Singles, Singles]:
     spectra = np.fft.rfft(uv)
     hz = np.fft.rfftfreq(uv.shape[-1], 1 / SFREQ)
     spike = np.exp(-2 * (np.pi * _SPIKE_S * hz) ** 2).astype(np.float32)
-    power = spectra.real**2 + spectra.imag**2
+    power = (spectra.real**2 + spectra.imag**2).astype(np.float32, copy=False)
     background = moving_mean(power, _SMOOTHED_BINS) + 1e-4 * power.mean(axis=-1, keepdims=True)
     weights = (spike / (background + 1e-6)).astype(np.float32)
     matches = np.fft.irfft(spectra * weights).astype(np.float32, copy=False)

@@ -46,6 +46,15 @@ def test_a_value_that_two_threads_want_is_computed_once():
         assert list(threads.map(ask, range(2))) == computed * 2
 
 
+def test_progress_rises_to_the_end_and_never_falls(ictal, monkeypatch):
+    monkeypatch.setattr(two_cores, "ThreadPoolExecutor", lambda _: ThreadPoolExecutor(1))
+    shares = []
+    interictal.assess(ictal.recording().followed_by(shares.append))
+    assert shares == sorted(shares)
+    assert shares[0] < 0.2
+    assert shares[-1] == pytest.approx(1)
+
+
 def test_an_error_is_not_kept():
     once = Once()
     with pytest.raises(ZeroDivisionError):
