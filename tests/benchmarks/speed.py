@@ -84,7 +84,7 @@ def measure_all(folder):
         "every model, 24 h": [*EVERY, day],
         "detect, 24 h": [*DETECT, day],
     }
-    return measure(paired, 7) | measure(many, 3) | measure(long, 1)
+    return measure(paired, 21) | measure(many, 3) | measure(long, 1)
 
 
 def targets(found, folder):

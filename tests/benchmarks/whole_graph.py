@@ -36,7 +36,7 @@ def main(data, every):
         counts, paths = Counter(), sorted((data / cohort).glob("*.edf"))[::every]
         for path in paths:
             recording = interictal.read(path)
-            for model in models.models_for(recording.wiring):
+            for model in map(models.load, models.shipped_for(recording.wiring)):
                 result, differences = compare(model, recording)
                 counts["differ" if differences else result.status] += 1
                 if differences:
