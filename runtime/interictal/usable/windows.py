@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from interictal.frontend.coefficients import Coefficients
@@ -170,7 +171,7 @@ class WindowCutter:
         resampler, length = block.resampler, self.signal.window
         columns = [resampler.position(start) - block.start for start in starts]
         size = resampler.position(length)
-        windows = np.stack([block.counts[:, column : column + size] for column in columns])
+        windows = sliding_window_view(block.counts, size, axis=1).swapaxes(0, 1)[columns]
         faults = recorded_faults(windows, block.sfreq, self.quality)
         has_signal = ((faults & Fault.flat.value) == 0).any(axis=1)
         unrelated = self._unrelated[np.ix_(block.rows, block.rows)]

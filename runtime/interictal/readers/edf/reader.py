@@ -22,7 +22,8 @@ _BLOCK_BYTES = 1 << 20
 _SHORT_BYTES = 16 << 20  # a file this short is decoded once, for all models and passes
 _KEPT_BLOCKS = 3  # one for each thread that may be reading
 _DECODING_WHOLE = threading.Lock()
-_Block = tuple[range, Sequence[NDArray[Any]]]
+# Some records, and for each number of samples in a record, those signals as ``(rows, samples)``.
+_Block = tuple[range, dict[int, NDArray[Any]]]
 
 
 def read_edf(path: Path, unit: str | None) -> Recording:
@@ -65,6 +66,14 @@ class _EdfSource:
 
     def __init__(self, path: Path, header: Header, signals: Sequence[int]) -> None:
         self._path, self._header, self._signals = path, header, signals
+        self._signals_by_rate: dict[int, list[int]] = {}
+        for index in signals:
+            self._signals_by_rate.setdefault(header.signals[index].samples, []).append(index)
+        self._row = {
+            index: row
+            for indices in self._signals_by_rate.values()
+            for row, index in enumerate(indices)
+        }
         self._latest_blocks: tuple[_Block, ...] = ()
         self._step = max(1, _BLOCK_BYTES // header.record_bytes)
         self._short = header.records * header.record_bytes <= _SHORT_BYTES
@@ -72,19 +81,19 @@ class _EdfSource:
     def read(self, channels: Sequence[int], start: int, stop: int) -> Floats:
         indices = [self._signals[channel] for channel in channels]
         signals = [self._header.signals[index] for index in indices]
-        per_record = signals[0].samples
-        block = np.empty((len(indices), stop - start))
+        rows, per_record = [self._row[index] for index in indices], signals[0].samples
+        values = np.empty((len(indices), stop - start))
         position = start
         while position < stop:
             records, decoded = self._block(position // per_record)
             first = records.start * per_record
             end = min(stop, records.stop * per_record)
-            for row, index, signal in zip(block, indices, signals, strict=True):
-                part = row[position - start : end - start]
-                np.multiply(decoded[index][position - first : end - first], signal.gain, out=part)
-                part += signal.offset
+            digital = decoded[per_record][rows, position - first : end - first]
+            values[:, position - start : end - start] = digital
             position = end
-        return block
+        values *= np.array([[signal.gain] for signal in signals])
+        values += np.array([[signal.offset] for signal in signals])
+        return values
 
     def _block(self, record: int) -> _Block:
         if self._short:
@@ -100,13 +109,15 @@ class _EdfSource:
     def _whole(self) -> _Block:
         header = self._header
         kind = np.int16 if header.sample_bytes == 2 else np.int32
-        decoded = [np.empty(header.records * signal.samples, kind) for signal in header.signals]
+        whole = {
+            per_record: np.empty((len(indices), header.records * per_record), kind)
+            for per_record, indices in self._signals_by_rate.items()
+        }
         for record in range(0, header.records, self._step):
-            for samples, signal, part in zip(
-                decoded, header.signals, self._decode(record)[1], strict=True
-            ):
-                samples[record * signal.samples :][: len(part)] = part
-        return range(header.records), decoded
+            records, decoded = self._decode(record)
+            for per_record, part in decoded.items():
+                whole[per_record][:, records.start * per_record : records.stop * per_record] = part
+        return range(header.records), whole
 
     def _decode(self, record: int) -> _Block:
         header = self._header
@@ -121,4 +132,9 @@ class _EdfSource:
             raise RecordingError("the file became shorter while it was being read")
         content = header.for_edfio(count) + content
         parsed = edfio.read_bdf(content) if header.sample_bytes == 3 else edfio.read_edf(content)
-        return range(record, record + count), [signal.digital for signal in parsed.signals]
+        signals = parsed.signals
+        decoded = {
+            per_record: np.array([signals[index].digital for index in indices])
+            for per_record, indices in self._signals_by_rate.items()
+        }
+        return range(record, record + count), decoded
