@@ -78,7 +78,8 @@ def working_channels(faulty: Flags, max_dead: int) -> Flags:
 
 def recorded_faults(counts: Floats, sfreq: float, settings: QualitySettings) -> Faults:
     """Faults ``(...)`` of calibrated, unfiltered windows ``(..., samples)``."""
-    highs, lows = _extremes_by_block(counts, round(sfreq / 2))
+    half_seconds = _blocks(counts, round(sfreq / 2))
+    highs, lows = half_seconds.max(axis=-1), half_seconds.min(axis=-1)
     swings_uv = (highs - lows) / COUNTS_PER_UV
     still_for_a_moment = swings_uv.min(axis=-1) < settings.flat_uv
     only_amplifier_noise = swings_uv.max(axis=-1) < QUIET_FACTOR * settings.flat_uv
@@ -94,15 +95,6 @@ def recorded_faults(counts: Floats, sfreq: float, settings: QualitySettings) -> 
         power = _line_power(counts, sfreq, lines_hz)
         mains = power.max(axis=-1) > (settings.mains_uv * COUNTS_PER_UV) ** 2
     return pack_faults({Fault.flat: flat, Fault.clipped: clipped, Fault.mains: mains})
-
-
-def _extremes_by_block(x: Floats, length: int) -> tuple[Floats, Floats]:
-    """The highest and the lowest sample of each whole block: ``(..., blocks)`` each."""
-    length = min(length, x.shape[-1])
-    starts = np.arange(0, x.shape[-1] - length + 1, length)
-    whole = x[..., : len(starts) * length]
-    # On short blocks, this takes half the time of `max` and `min`.
-    return np.maximum.reduceat(whole, starts, axis=-1), np.minimum.reduceat(whole, starts, axis=-1)
 
 
 def _samples_held_at_extremes(counts: Floats, highest: Floats, lowest: Floats) -> Indices:
