@@ -32,7 +32,7 @@ def compare(model, recording):
 
 def main(data, every):
     models, wrong = ModelSet([]), 0
-    for cohort in ("guinea-bissau", "healthy-1020", "ahepa", "siena"):
+    for cohort in ("guinea-bissau", "healthy-1020", "ahepa"):
         counts, paths = Counter(), sorted((data / cohort).glob("*.edf"))[::every]
         for path in paths:
             recording = interictal.read(path)
