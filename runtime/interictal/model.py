@@ -45,11 +45,7 @@ class Model:
 
     def detect(self, recording: Recording, sensitivity: "Sensitivity" = "usual") -> "Detection":
         """Look for seizures. A recording that the model cannot judge at all raises an error."""
-        from interictal.seizures.detection import detect
-
-        _check_can_detect(self, recording)
-        with self._bundle.naming_refusals():
-            return detect(self._bundle, recording, sensitivity)
+        return detect_with(self, recording, sensitivity, read_ahead=True)
 
     def screen(self, recording: Recording) -> "Screening":
         """Look for what a reader would see, by this model's rules. `assess` adds the detector."""
@@ -101,13 +97,15 @@ def detect_with_trace(
         return trace_detection(model._bundle, recording, sensitivity)
 
 
-def detect_in_one_thread(model: Model, recording: Recording) -> "Detection":
-    """`Model.detect`, for when the other core is busy, and a further thread only takes memory."""
+def detect_with(
+    model: Model, recording: Recording, sensitivity: "Sensitivity", *, read_ahead: bool
+) -> "Detection":
+    """`Model.detect`. To `read_ahead` takes a thread, which gains nothing if no core is free."""
     from interictal.seizures.detection import detect
 
     _check_can_detect(model, recording)
     with model._bundle.naming_refusals():
-        return detect(model._bundle, recording, read_ahead=False)
+        return detect(model._bundle, recording, sensitivity, read_ahead=read_ahead)
 
 
 def _check_can_detect(model: Model, recording: Recording) -> None:

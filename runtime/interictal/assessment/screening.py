@@ -6,7 +6,7 @@ from typing import Literal
 
 from interictal.assessment.model_set import ModelSet
 from interictal.errors import RefusalError
-from interictal.model import Model, detect_in_one_thread, screen_with
+from interictal.model import Model, detect_with, screen_with
 from interictal.recording.recording import Recording
 from interictal.recording.review import Review, ReviewedSpan
 from interictal.screen.findings import Finding, FindingSide, Screening, where
@@ -29,14 +29,16 @@ def start_rules(
 
 
 def start_detector(threads: Executor, models: ModelSet, recording: Recording) -> Future[Detection]:
-    return threads.submit(lambda: detect_in_one_thread(models.detector, recording))
+    return threads.submit(
+        lambda: detect_with(models.detector, recording, "usual", read_ahead=False)
+    )
 
 
 def finish_screening(
     by_rules: Future[Screening], detection: Future[Detection], review: Review
 ) -> Screening:
     """Wait for both, and join them."""
-    return with_verdicts(_with_alarms(by_rules.result(), detection), review)
+    return _with_verdicts(_with_alarms(by_rules.result(), detection), review)
 
 
 def _with_alarms(screening: Screening, coming: Future[Detection]) -> Screening:
@@ -52,7 +54,7 @@ def _with_alarms(screening: Screening, coming: Future[Detection]) -> Screening:
     return screening.with_findings(without_repeats(findings))
 
 
-def with_verdicts(screening: Screening, review: Review) -> Screening:
+def _with_verdicts(screening: Screening, review: Review) -> Screening:
     """Set dismissed findings apart, and add the seizures that the reader marked."""
     judged = [replace(f, verdict=f.verdict_in(review)) for f in screening.findings]
     standing = [finding for finding in judged if finding.verdict != "dismissed"]
