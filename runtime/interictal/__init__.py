@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from interictal.readers import read
     from interictal.recording import Recording
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["InterictalError", "Model", "Recording", "Result", "assess", "load_model", "read"]
 
 # Imported on first use, so that `interictal --help` loads neither NumPy nor onnxruntime.

@@ -16,10 +16,18 @@ import interictal
 
 # The attributes that the manual names. Other attributes of these objects are private.
 ATTRIBUTES = {
-    "Model": "name method electrodes trained_on score detect stream",
+    "Model": "name method electrodes trained_on score detect screen stream",
     "Recording": "from_array from_mne duration_s gaps electrodes annotations warnings",
     "Stream": "push gap finish",
 }
+# The caller reads or fills these C structures. The fields of the others are private.
+OPEN_STRUCTURES = (
+    "ii_ads1299_frame",
+    "ii_alarm",
+    "ii_alpha_result",
+    "ii_wire_channel",
+    "ii_wire_stream",
+)
 
 
 def run(*arguments):
@@ -78,6 +86,14 @@ def python_names(release):
         "Detection.unjudged[]": detection.unjudged[0],
         "Event": stream.gap(1.0)[0],
     }
+    if (release / "screen").is_dir():
+        records["Assessment"] = interictal.assess(recording)
+        records["Screening"] = records["Assessment"].screen
+        records["Screening.findings[]"] = (
+            interictal.load_model(release / "screen")
+            .screen(interictal.read(release / "patterns.edf"))
+            .findings[0]
+        )
     for owner, example in records.items():
         fields = [field.name for field in dataclasses.fields(example)]
         promises |= attributes(owner, example, [*fields, "to_dict"])
@@ -121,6 +137,17 @@ def json_keys(release, cohort):
     }
     for line in json_lines("stream", eeg, *alpha, *detector):
         outputs.setdefault(f"stream, {line['kind']}", []).append(line)
+    if (release / "screen").is_dir():
+        patterns = release / "patterns.edf"
+        quick[1] = release / "screen.toml"
+        outputs["default score"] = json_lines("score", eeg, "--json")
+        outputs["screen"] = json_lines("screen", patterns, "--json")
+        outputs["evaluate screen"] = json_lines("evaluate", "screen", cohort, *quick, "--json")
+        outputs["stream, finding"] = [
+            line
+            for line in json_lines("stream", patterns, "--model", "screen-1020")
+            if line["kind"] == "finding"
+        ]
     return {f"JSON of {name}: {path}" for name in outputs for path in key_paths(outputs[name])}
 
 
@@ -138,8 +165,9 @@ def table_columns(release, folder):
     eeg = release / "simulated.edf"
     run("score", eeg, "--model", release / "alpha-normality", "--csv", folder / "score.csv")
     run("detect", eeg, "--model", release / "coherence-seizure", "--tsv", folder / "detect.tsv")
+    run("screen", eeg, "--tsv", folder / "screen.tsv")
     promises = set()
-    for name in ("score.csv", "detect.tsv"):
+    for name in ("score.csv", "detect.tsv", "screen.tsv"):
         headings = re.split("[,\t]", (folder / name).read_text("utf-8").splitlines()[0])
         promises |= {f"{name} column {i} is {text}" for i, text in enumerate(headings, start=1)}
     return promises
@@ -148,17 +176,17 @@ def table_columns(release, folder):
 def c_declarations(folder):
     """The functions, tables, macros, constants and fields in the headers that export-c writes."""
     run("export-c", "alpha-normality-1020", "--out", folder / "c")
-    headers = "".join(path.read_text("utf-8") for path in sorted(folder.glob("c/interictal*.h")))
-    private = (folder / "c/interictal_private.h").read_text("utf-8")
-    text = re.sub(r"/\*.*?\*/", "", headers.replace(private, ""), flags=re.S)
+    run("export-c", "coherence-seizure-1020", "--out", folder / "detector")
+    public = [path for path in sorted(folder.glob("*/interictal*.h")) if "private" not in path.name]
+    headers = "".join(path.read_text("utf-8") for path in public)
+    text = re.sub(r"/\*.*?\*/", "", headers, flags=re.S)
 
     promises = {f"C macro {name}" for name in re.findall(r"^#define (II_\w+)", text, re.M)}
     promises |= {f"C constant {value}" for value in re.findall(r"II_\w+ = \d+", text)}
     for declaration in re.findall(r"^(?!typedef)\w[^;{}#]*\bii_\w+(?:\([^;]*\))?;", text, re.M):
         promises.add(f"C declaration {' '.join(declaration.split())}")
-    # The caller reads or fills these structures. The fields of the others are private.
     for body, name in re.findall(r"typedef struct \{([^}]*)\} (\w+);", text):
-        if name in ("ii_ads1299_frame", "ii_alpha_result", "ii_wire_channel", "ii_wire_stream"):
+        if name in OPEN_STRUCTURES:
             fields = re.findall(r"(\w+)(?:\[\w+\])?[,;]", body)
             promises |= {f"C field {i} of {name} is {field}" for i, field in enumerate(fields, 1)}
     return promises
@@ -181,6 +209,10 @@ def bundle_output(release, bundle):
     model, recording = interictal.load_model(bundle), interictal.read(release / "simulated.edf")
     if model.method == "coherence-seizure":
         return model.detect(recording).to_dict()
+    if model.method == "screen":  # this recording has a review file beside it
+        return json_lines("screen", release / "patterns.edf", "--model", bundle, "--json")[0][
+            "screen"
+        ]
     return model.score(recording).to_dict()
 
 

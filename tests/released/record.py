@@ -2,10 +2,11 @@
 
 CHECKOUT is a folder with the released commit. Its own code fits one small bundle of each method on
 simulated people, and writes the bundles, their outputs and its interface to a folder named after
-its version. That folder is committed, and never changes.
+its version. The shipped screen is kept too, and a review file. That folder is committed, and never changes.
 """
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from interictal.recording.electrodes import CORE
+from interictal_training.simulation import transients
 from interictal_training.simulation.eeg import Episode, Person, simulate
 
 HERE = Path(__file__).resolve().parent
@@ -68,12 +70,52 @@ channels = ["F7-T7", "T7-P7", "P7-O1", "F8-T8", "T8-P8", "P8-O2"]
 baseline = 20
 buffer = 10
 components = 10""",
+    "screen": "",
 }
+# The release's own code runs this, on patterns.edf.
+SAVE_A_REVIEW = """
+import sys
+from pathlib import Path
+import interictal
+from interictal.readers import review_file
+from interictal.recording.review import Decision, Review, ReviewedSpan
+
+path = Path(sys.argv[1])
+recording = interictal.read(path)
+findings = {f.kind: f for f in interictal.load_model("screen-1020").screen(recording).findings}
+decisions = tuple(
+    Decision(verdict, f.kind, f.side, f.electrodes, f.onset_s, f.duration_s)
+    for verdict, f in (("accepted", findings["periodic"]), ("dismissed", findings["rhythmic"]))
+)
+spans = (
+    ReviewedSpan("eyes closed", 0.0, 40.0),
+    ReviewedSpan("artefact", 146.0, 2.0),
+    ReviewedSpan("seizure", 116.0, 18.0),
+)
+review_file.save(path, recording, Review(34, spans, ("Cz",), decisions))
+"""
 
 
 def with_seizure(seed, duration_s, onset_s, side):
     person = Person(alpha_uv=12, episodes=(Episode(onset_s, 15, LOBES[side]),))
     return simulate(seed, duration_s, electrodes=CORE, person=person)
+
+
+def with_patterns():
+    """Spikes, periodic discharges, rhythmic delta, and spike-and-wave, one after the other."""
+    eeg, rng = simulate(101, 150), np.random.default_rng(1)
+    discharge = transients.spike_and_wave(eeg.sfreq, rng)
+    for under, times_s in (
+        ("T7", np.arange(4, 36, 6.3)),
+        ("P8", np.arange(45, 65, 1.0)),
+        ("Fz", np.arange(115, 135, 1 / 3)),
+    ):
+        field = 200 * transients.dipole_field(eeg.electrodes, under, rng)
+        transients.plant(eeg.uv, eeg.sfreq, field, discharge, times_s)
+    delta = np.sin(2 * np.pi * 2 * np.arange(20 * eeg.sfreq) / eeg.sfreq)
+    field = 90 * transients.dipole_field(eeg.electrodes, "T7", rng)
+    transients.plant(eeg.uv, eeg.sfreq, field, delta, [90])
+    return eeg
 
 
 def write_background_cohort(folder):
@@ -117,6 +159,10 @@ def record(checkout, scratch):
         cohort = seizures if method == "coherence-seizure" else background
         options = ["--config", config, "--out", release / method, "--no-cache", "--jobs", "1"]
         run_released("-m", "interictal", "train", method, cohort, *options)
+    shipped_screen = checkout / "exported_models/interictal_models/screen-1020"
+    shutil.copytree(shipped_screen, release / shipped_screen.name)
+    (release / "patterns.edf").write_bytes(with_patterns().edf())
+    run_released("-c", SAVE_A_REVIEW, release / "patterns.edf")
     run_released(HERE / "interface.py", release, background)
 
 

@@ -1,10 +1,13 @@
 """What a release offered keeps working. `record.py` wrote each release's folder."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 
+import interictal
+from interictal.readers import review_file
 from released import interface, record
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/promises.txt"))
@@ -29,9 +32,18 @@ def differences(released, today, path=""):
         yield f"{path} was {released!r}, and is {today!r}"
 
 
-def test_the_first_release_has_a_bundle_of_each_of_its_methods():
-    kept = [bundle.name for bundle in BUNDLES if bundle.parent.name == "0.1.0"]
-    assert len(kept) == 6
+@pytest.mark.parametrize(("version", "bundles"), [("0.1.0", 6), ("0.2.0", 8)])
+def test_a_release_has_a_bundle_of_each_of_its_methods(version, bundles):
+    assert sum(bundle.parent.name == version for bundle in BUNDLES) == bundles
+
+
+@pytest.mark.quick
+def test_a_released_review_file_opens_whole():
+    path = Path(__file__).parent / "0.2.0/patterns.edf"
+    saved = json.loads(review_file.beside(path).read_text())["review"]
+    assert all(saved.values())
+    today = json.loads(json.dumps(asdict(interictal.read(path).review)))
+    assert list(differences(saved, today)) == []
 
 
 @pytest.mark.parametrize("bundle", BUNDLES, ids=lambda path: f"{path.parent.name}-{path.name}")
@@ -39,7 +51,7 @@ def test_the_first_release_has_a_bundle_of_each_of_its_methods():
 def test_a_released_bundle_opens_and_says_what_it_said(bundle):
     released = json.loads(bundle.with_suffix(".json").read_text())
     today = json.loads(json.dumps(interface.bundle_output(bundle.parent, bundle)))
-    assert released.get("score") or released["events"]
+    assert released.get("score") or released.get("events") or released["findings"]
     assert list(differences(released, today)) == []
 
 
