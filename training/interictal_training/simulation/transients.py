@@ -1,24 +1,15 @@
-"""Simulated spikes and artefacts, to plant in real or simulated EEG."""
+"""A plain spike and a pop, to test the screen with. It never learns from these."""
 
-import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from interictal.recording.arrays import Floats
-from interictal.recording.positions import position
+from interictal_training.simulation.waves.head import on_sphere
 
 # In a uniform sphere of radius 1. A source in the cortex appears about this deep, because the
 # skull blurs its field.
 SOURCE_RADIUS = 0.5
-
-
-def on_sphere(electrode: str) -> Floats:
-    x, y = position(electrode)
-    polar, azimuth = math.hypot(x, y) * math.pi / 2, math.atan2(y, x)
-    return np.array(
-        [math.sin(polar) * math.cos(azimuth), math.sin(polar) * math.sin(azimuth), math.cos(polar)]
-    )
 
 
 def dipole_field(electrodes: Sequence[str], under: str, rng: np.random.Generator) -> Floats:
@@ -60,9 +51,13 @@ def plant(uv: Floats, sfreq: float, field: Floats, wave: Floats, times_s: Iterab
         uv[:, first : first + len(wave)] += field[:, None] * wave
 
 
+def band_passed(uv: Floats, sfreq: float) -> Floats:
+    """To 1 to 30 Hz, along the last axis."""
+    hz = np.fft.rfftfreq(uv.shape[-1], 1 / sfreq)
+    return np.fft.irfft(np.fft.rfft(uv) * ((hz >= 1) & (hz <= 30)), uv.shape[-1])
+
+
 def background_uv(uv: Floats, row: int, sfreq: float) -> float:
     """An electrode's voltage against the average, from peak to trough, as a sine of its power."""
-    spectrum = np.fft.rfft(uv[row] - uv.mean(axis=0))
-    hz = np.fft.rfftfreq(uv.shape[1], 1 / sfreq)
-    filtered = np.fft.irfft(spectrum * ((hz >= 1) & (hz <= 30)))
+    filtered = band_passed(uv[row] - uv.mean(axis=0), sfreq)
     return float(np.sqrt(8) * 1.4826 * np.median(np.abs(filtered)))
