@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, get_args
 
 from interictal.background.methods import BACKGROUND_METHODS
@@ -45,10 +47,12 @@ class Model:
 
     def detect(self, recording: Recording, sensitivity: "Sensitivity" = "usual") -> "Detection":
         """Look for seizures. A recording that the model cannot judge at all raises an error."""
-        return detect_with(self, recording, sensitivity, read_ahead=True)
+        _check_can_detect(self, recording)
+        with self._bundle.naming_refusals():
+            return _detector_of(self).detect(self._bundle, recording, sensitivity)
 
     def screen(self, recording: Recording) -> "Screening":
-        """Look for what a reader would see, by this model's rules. `assess` adds the detector."""
+        """Look for what a reader would see. `assess` also applies the reader's review."""
         return screen_with(self, recording, SharedWork())
 
     def stream(
@@ -90,22 +94,15 @@ def detect_with_trace(
     model: Model, recording: Recording, sensitivity: "Sensitivity" = "usual"
 ) -> "DetectorTrace":
     """`Model.detect`, with every window's confidence. Its memory follows the duration."""
-    from interictal.seizures.detection import trace_detection
-
     _check_can_detect(model, recording)
     with model._bundle.naming_refusals():
-        return trace_detection(model._bundle, recording, sensitivity)
+        return _detector_of(model).trace_detection(model._bundle, recording, sensitivity)
 
 
-def detect_with(
-    model: Model, recording: Recording, sensitivity: "Sensitivity", *, read_ahead: bool
-) -> "Detection":
-    """`Model.detect`. To `read_ahead` takes a thread, which gains nothing if no core is free."""
-    from interictal.seizures.detection import detect
-
-    _check_can_detect(model, recording)
-    with model._bundle.naming_refusals():
-        return detect(model._bundle, recording, sensitivity, read_ahead=read_ahead)
+def _detector_of(model: Model) -> ModuleType:
+    """The module with `detect` and `trace_detection` for this kind of model."""
+    name = "from_screen" if model.method in SCREENS else "detection"
+    return import_module(f"interictal.seizures.{name}")
 
 
 def _check_can_detect(model: Model, recording: Recording) -> None:
@@ -123,8 +120,18 @@ def screen_with(model: Model, recording: Recording, shared: SharedWork) -> "Scre
     return screen(model._bundle, recording, shared)
 
 
+def is_learned_screen(model: Model) -> bool:
+    if model.method not in SCREENS:
+        return False
+    from interictal.screen.method import has_network
+
+    return has_network(model._bundle.feature_graph)
+
+
 def check_command(model: Model, command: str) -> None:
-    """Each kind of model has one command."""
+    """Each kind of model has one command. A screen with a network also detects."""
+    if command == "detect" and is_learned_screen(model):
+        return
     if model.method in BACKGROUND_METHODS:
         its_own, does = "score", "scores the background"
     elif model.method in SCREENS:

@@ -11,7 +11,7 @@ from interictal.background.result import Result
 from interictal.background.scoring import ScoreTrace
 from interictal.errors import UsageError, listed
 from interictal.frontend.montage import can_derive
-from interictal.model import Model, score_with_trace
+from interictal.model import Model, is_learned_screen, score_with_trace
 from interictal.output.wording import NOT_SCREENED
 from interictal.recording.recording import Recording
 from interictal.usable.settings import Segments
@@ -73,28 +73,25 @@ def assess_with_traces(
 def screen_alone(
     models: ModelSet, recording: Recording, screen: Model | None = None
 ) -> "Screening":
-    from interictal.assessment.screening import finish_screening, start_detector, start_rules
-    from interictal.assessment.two_cores import two_threads
+    from interictal.assessment.screening import reviewed_screening
 
-    with two_threads(recording) as (threads, stoppable):
-        progress = Progress(stoppable, ("rules", "detector"))
-        by_rules = start_rules(
-            threads, models, progress.recording_for("rules"), SharedWork(), screen
-        )
-        detection = start_detector(threads, models, progress.recording_for("detector"))
-        return finish_screening(by_rules, detection, recording.review)
+    if screen and not is_learned_screen(screen):
+        from interictal.assessment.rule_screens import screen_by_rules
+
+        return screen_by_rules(screen, models.detector, recording)
+    return reviewed_screening(screen or models.screen, recording, SharedWork())
 
 
 def _screen_and_score(
     models: ModelSet, recording: Recording, segments: Segments | None
 ) -> tuple[Assessment, list[ScoreTrace]]:
     """Each model is loaded by the thread that runs it, since loading takes time too."""
-    from interictal.assessment.screening import finish_screening, start_detector, start_rules
+    from interictal.assessment.screening import reviewed_screening
     from interictal.assessment.two_cores import two_threads
 
     shared, finished = SharedWork(), []
     with two_threads(recording) as (threads, stoppable):
-        progress = Progress(stoppable, ("rules", "detector", "models"))
+        progress = Progress(stoppable, ("screen", "models"))
         unfollowed = stoppable.followed_by(None)  # a model reads here and there, and more than once
 
         def score(name: str) -> ScoreTrace:
@@ -103,15 +100,11 @@ def _screen_and_score(
             progress.note("models", len(finished) / len(names))
             return _with_advice(trace, models, recording)
 
-        by_rules = start_rules(threads, models, progress.recording_for("rules"), shared)
+        followed = progress.recording_for("screen")
+        screened = threads.submit(lambda: reviewed_screening(models.screen, followed, shared))
         names = models.names_for(recording.wiring)
-        in_order = models.in_working_order(names)
-        # The rules and the detector run much Python, which only one thread can do at a time. So
-        # two models go between them.
-        coming = {name: threads.submit(score, name) for name in in_order[:2]}
-        detection = start_detector(threads, models, progress.recording_for("detector"))
-        coming |= {name: threads.submit(score, name) for name in in_order[2:]}
-        screening = finish_screening(by_rules, detection, recording.review)
+        coming = {name: threads.submit(score, name) for name in models.in_working_order(names)}
+        screening = screened.result()
         traces = [coming[name].result() for name in names]
     traces = [replace(trace, result=_after_screen(trace.result, screening)) for trace in traces]
     results = tuple(trace.result for trace in traces)

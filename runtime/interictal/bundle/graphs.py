@@ -33,6 +33,8 @@ with suppress(RuntimeError):  # the program around us has its own, which serves 
 
 Arrays = Mapping[str, NDArray[Any]]
 
+_CONVOLUTION = b'"\x04Conv'  # as a node's type stands in the file
+
 # Bundles of one method often have the same feature graph. It is loaded once, while any has it.
 _SESSIONS: WeakValueDictionary[bytes, Any] = WeakValueDictionary()
 
@@ -52,15 +54,17 @@ class Graph:
         except Exception as error:  # onnxruntime's errors share no base class
             raise BundleError(f"{name} cannot be loaded: {one_line(error)}") from error
         self._inputs = [node.name for node in self._session.get_inputs()]
-        self._outputs = [node.name for node in self._session.get_outputs()]
+        self._optional = [node.name for node in self._session.get_overridable_initializers()]
+        self.outputs = [node.name for node in self._session.get_outputs()]
 
     def run(self, inputs: Arrays) -> Arrays:
         """Every output by name. Of `inputs`, only those that the graph has are used."""
+        given = [*self._inputs, *(name for name in self._optional if name in inputs)]
         try:
-            values = self._session.run(None, {name: inputs[name] for name in self._inputs})
+            values = self._session.run(None, {name: inputs[name] for name in given})
         except Exception as error:
             raise BundleError(f"{self._name} cannot be run: {one_line(error)}") from error
-        return dict(zip(self._outputs, values, strict=True))
+        return dict(zip(self.outputs, values, strict=True))
 
 
 class FeatureGraph(Graph):
@@ -91,6 +95,8 @@ def _open(content: bytes, simplify: bool) -> Any:
     options.graph_optimization_level = (
         levels.ORT_ENABLE_BASIC if simplify else levels.ORT_DISABLE_ALL
     )
+    if simplify and _CONVOLUTION in content:  # but the highest runs these twice as fast
+        options.graph_optimization_level = levels.ORT_ENABLE_ALL
     # Its fallback to another provider would print to standard output.
     return onnxruntime.InferenceSession(
         content, options, ["CPUExecutionProvider"], enable_fallback=False

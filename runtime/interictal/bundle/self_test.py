@@ -34,13 +34,13 @@ def compute(bundle: Bundle, uv: NDArray[Any], sfreq: float, channels: tuple[str,
     cutter = bundle.preprocessing.cutter(montage, recording.channels)
     windows = join_windows(cutter.cut(recording.read_uv, cutter.ranges(recording.runs, ALL_TIME)))
     working = np.ones(montage.outputs, dtype=bool)
-    features = bundle.feature_graph.features(windows.counts, working)
-    scores = bundle.outputs(features, working)["scores"]
+    measured = bundle.feature_graph.run({"windows": windows.counts, "live": working.astype("f4")})
+    scores = bundle.outputs(measured["features"], working)["scores"]
     return Expected(
         sfreq=sfreq,
         channels=channels,
         front_end_sha256=sha256(windows.counts.astype("<i4").tobytes()),
-        features=tuple(features.ravel().tolist()),
+        features=tuple(value for output in measured.values() for value in output.ravel().tolist()),
         scores=tuple(scores.ravel().tolist()),
     )
 

@@ -50,7 +50,7 @@ def detect(
     unit: Unit = None,
     channels: Channels = None,
 ) -> None:
-    """Look for temporal-lobe seizures in recordings."""
+    """Look for seizures: against a baseline, or with --model screen-1020 without one."""
     from interictal.assessment.detections import FileDetector
     from interictal.cli import batch
     from interictal.cli.destinations import check_destinations

@@ -15,7 +15,6 @@ from interictal.readers.edf.header import MARKS_WRITER
 from interictal.screen.findings import Finding, Screening
 
 _COLUMNS = ("onset", "duration", "trial_type", "side", "channel", "confidence", "description")
-_TRANSIENT_S = (0.1, 0.4)  # how long before its peak it starts, and how long it lasts
 
 Mark = tuple[float, float, str]  # onset, duration and text
 
@@ -79,16 +78,11 @@ def _rows(screening: Screening) -> list[list[object]]:
 
 
 def _occurrences(screening: Screening) -> list[tuple[float, float, Finding]]:
-    """In order of time. A group of sharp transients has one for each example."""
-    before_s, length_s = _TRANSIENT_S
-    occurrences = []
-    for finding in screening.findings:
-        spans = [(round(peak_s - before_s, 3), length_s) for peak_s in finding.examples_s]
-        for onset_s, duration_s in spans or [(finding.onset_s, finding.duration_s)]:
-            occurrences.append((onset_s, duration_s, finding))
+    """In order of time."""
+    occurrences = [(*span, f) for f in screening.findings for span in f.occurrences()]
     return sorted(occurrences, key=lambda occurrence: occurrence[0])
 
 
 def _place(finding: Finding) -> str:
-    side = "both sides" if finding.side == "both" else finding.side
+    side = {"both": "both sides", "undetermined": "side unclear"}.get(finding.side, finding.side)
     return " ".join([side, *finding.electrodes]) if len(finding.electrodes) <= 4 else side

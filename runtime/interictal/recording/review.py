@@ -44,7 +44,9 @@ class Decision:
 
     def is_about(self, other: "Decision") -> bool:
         """Scoring again can shift a finding a little. A different one never inherits a decision."""
-        if self.kind != other.kind or self.side != other.side:
+        # In release 0.2, and for a detector's alarm, "both" also stood for an unknown side.
+        sides = {"both" if side == "undetermined" else side for side in (self.side, other.side)}
+        if self.kind != other.kind or len(sides) > 1:
             return False
         if self.kind not in EPISODES:
             return self.electrodes == other.electrodes

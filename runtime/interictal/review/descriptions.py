@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-from interictal.assessment.screening import MARKED_SEIZURE
 from interictal.background.result import Result
 from interictal.output import wording
 from interictal.output.file_results import FileResults
@@ -79,7 +78,7 @@ def describe_recording(worklist: Worklist, entry: Entry) -> dict[str, Any]:
 def findings_of(results: FileResults) -> list[Finding]:
     """Dismissed ones too, in an order that no decision changes."""
     findings = [*results.screen.findings, *results.screen.dismissed] if results.screen else []
-    by_screen = [finding for finding in findings if not finding.text.startswith(MARKED_SEIZURE)]
+    by_screen = [finding for finding in findings if finding.source != "reader"]
     return sorted(by_screen, key=lambda f: (KINDS.index(f.kind), f.onset_s))
 
 

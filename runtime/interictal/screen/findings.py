@@ -1,6 +1,7 @@
 """What the screen says."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, get_args
 
@@ -17,9 +18,16 @@ FindingKind = Literal[
     "slowing",
     "asymmetry",
 ]
-FindingSide = Literal["left", "right", "both"]
+FindingSide = Literal["left", "right", "both", "undetermined"]
+Source = Literal["screen", "detector", "reader"]
 SIDES: tuple[FindingSide, FindingSide] = ("left", "right")
+ALL_SIDES: tuple[FindingSide, ...] = get_args(FindingSide)
 KINDS: tuple[FindingKind, ...] = get_args(FindingKind)  # the most urgent first
+
+BEFORE_PEAK_S, TRANSIENT_S = 0.1, 0.4  # when an example starts, and how long a spike is shown
+
+_USUAL_SCALE = 0.25
+_ONE_FOR_THE_RECORDING = ("slowing", "asymmetry")
 
 
 @dataclass(frozen=True)
@@ -41,15 +49,23 @@ class Finding:
     per_minute: float | None = None
     examples_s: tuple[float, ...] = ()  # the peaks of sharp transients, clearest first
     verdict: Verdict | None = None  # a reader's
+    example_durations_s: tuple[float, ...] = ()  # from 0.1 s before each of those peaks
+    source: Source = "screen"
 
     def verdict_in(self, review: Review) -> Verdict | None:
         return review.verdict_on(
             self.kind, self.side, self.electrodes, self.onset_s, self.duration_s
         )
 
+    def occurrences(self) -> list[tuple[float, float]]:
+        """Each onset and duration. A group of sharp transients has one for each example."""
+        durations_s = self.example_durations_s or (TRANSIENT_S,) * len(self.examples_s)
+        onsets_s = [round(peak_s - BEFORE_PEAK_S, 3) for peak_s in self.examples_s]
+        return list(zip(onsets_s, durations_s, strict=True)) or [(self.onset_s, self.duration_s)]
+
     def to_dict(self) -> dict[str, Any]:
-        lists = {"electrodes": list(self.electrodes), "examples_s": list(self.examples_s)}
-        return asdict(self) | lists
+        lists = ("electrodes", "examples_s", "example_durations_s")
+        return asdict(self) | {name: list(getattr(self, name)) for name in lists}
 
 
 @dataclass(frozen=True)
@@ -74,7 +90,7 @@ class PosteriorRhythm:
 
 @dataclass(frozen=True)
 class Screening:
-    """``clear`` means that no rule fired. It never means that the EEG is normal."""
+    """``clear`` means that nothing passed its limit. It never means that the EEG is normal."""
 
     status: Literal["clear", "findings", "not judged"]
     reason: str | None = None
@@ -108,5 +124,38 @@ class Screening:
 
 def where(side: FindingSide, electrodes: Sequence[str]) -> str:
     """Such as ``on the left (F7 and T7)``."""
-    place = "on both sides" if side == "both" else f"on the {side}"
+    place = {"both": "on both sides", "undetermined": "of unclear side"}.get(side, f"on the {side}")
     return f"{place} ({listed(electrodes)})" if 0 < len(electrodes) <= 6 else place
+
+
+def findings_among(
+    candidates: Iterable[Candidate], limits: Mapping[str, float], scales: Mapping[str, float]
+) -> list[Finding]:
+    """A measure's scale is how far above its limit it is when the confidence is about 0.8."""
+    findings = []
+    for candidate in candidates:
+        excess = candidate.value - limits[candidate.measure]
+        if excess > 0:
+            doubt = 0.5 * math.exp(-excess / scales.get(candidate.measure, _USUAL_SCALE))
+            findings.append(replace(candidate.finding, confidence=round(1 - doubt, 3)))
+    return without_repeats(findings)
+
+
+def without_repeats(findings: Iterable[Finding]) -> list[Finding]:
+    """Where two measures show the same thing, keep the more urgent, and then the clearer."""
+    kept: list[Finding] = []
+    for finding in sorted(findings, key=lambda f: (KINDS.index(f.kind), -f.confidence)):
+        if not any(_repeats(finding, other) for other in kept):
+            kept.append(finding)
+    return kept
+
+
+def _repeats(finding: Finding, other: Finding) -> bool:
+    if finding.kind in _ONE_FOR_THE_RECORDING:
+        return finding.kind == other.kind
+    if finding.kind == "seizure" or (other.kind == "seizure" and finding.kind in KINDS[:3]):
+        shared_s = min(f.onset_s + f.duration_s for f in (finding, other)) - max(
+            finding.onset_s, other.onset_s
+        )
+        return shared_s > finding.duration_s / 2
+    return False

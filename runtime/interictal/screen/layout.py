@@ -23,14 +23,10 @@ LEFT = ("Fp1", "F7", "T7", "P7", "O1", "P3", "C3", "F3")
 RIGHT = ("Fp2", "F8", "T8", "P8", "O2", "P4", "C4", "F4")
 PLACES = (*LEFT, *RIGHT)
 RING = len(LEFT)
-POLE, BEHIND_THE_POLE = 0, 7
-BESIDE_THE_EYE = (0, 1)
 POSTERIOR_PLACES = (3, 4, 5)
 POLAR_PAIRS = (0, 7)
 POSTERIOR_PAIRS = (2, 3, 4, 5)
 CENTRAL_PAIRS = (5, 6)
-# The ring's neighbours, and those across from one chain to the other.
-NEIGHBOURS = ((1, 7), (0, 2, 7), (1, 3, 6), (2, 4, 5), (3, 5), (4, 6, 3), (5, 7, 2), (6, 0, 1))
 _FARTHEST_STAND_IN = 0.6  # in head radii
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from interictal.bundle.graphs import Arrays
+from interictal.bundle.graphs import Arrays, Graph
 from interictal.bundle.method import Method
 from interictal.bundle.settings import Settings
 from interictal.errors import check, listed
@@ -17,14 +17,17 @@ SFREQ = 128
 PAGE_S, STEP_S = 10, 5
 
 # The columns of `features`, for each page and pair.
-SPECTRUM_HZ = np.arange(300) / PAGE_S
-RHYTHM_HZ = 0.9 * 2 ** (np.arange(49) / 16)
-SPECTRUM = slice(0, 300)  # µV² in each bin
-REPETITION = slice(300, 349)  # at each of `RHYTHM_HZ`: 1 for a perfect rhythm, and 0 for noise
-RHYTHM_POWER = slice(349, 398)  # µV² near each of them
-STEADY_POWER = 398  # µV² of all that those two were measured on
-SWINGS = slice(399, 409)  # µV from peak to trough, in each second
-COLUMNS = 409
+SPECTRUM_HZ = np.arange(300) / PAGE_S  # the first hold the µV² in each of these bins
+SWINGS = slice(-PAGE_S, None)  # µV from peak to trough, in each second
+COLUMNS = len(SPECTRUM_HZ) + PAGE_S
+
+# The network's `rows` are ``(pages, cells, columns)``, and every entry is a probability.
+CELLS_PER_S = 4
+PATTERNS = ("seizure", "spike-and-wave", "periodic", "rhythmic")  # the first columns
+PATTERN_SIDES = slice(4, 6)  # that the pattern is on the left, and on the right. The rest is both
+SPIKES = slice(6, 8)  # that a spike peaks on the left, and on the right
+ROW_COLUMNS = 8
+SPIKE_S = 0.5  # the time that the head gives a single spike
 
 LIMITS = "limits"  # the table of the value of each measure above which it is a finding
 # The head's `scores`, and then those that the runtime computes. Ratios are in log10.
@@ -37,7 +40,14 @@ BACKGROUND_MEASURES = (
     "voltage asymmetry",  # the same for all activity, in the median pair
     "frequency asymmetry",  # of the posterior rhythm, in Hz
 )
-MEASURES = (*BACKGROUND_MEASURES, "suppression", "sharpness", "periodicity", "rhythmicity")
+EVENT_MEASURES = (
+    "seizure",
+    "pattern",
+    "discharges",
+)  # the network's log-odds, as the head sums them
+MEASURES = (*BACKGROUND_MEASURES, "suppression", *EVENT_MEASURES)
+RULE_MEASURES = ("sharpness", "periodicity", "rhythmicity")  # in their place, in release 0.2
+SEIZURE_LIMITS = "seizure_limits"  # a table for `detect`, at a low, usual and high sensitivity
 
 _LOWEST_LIMITS = {
     "slowing": -0.3,
@@ -48,9 +58,9 @@ _LOWEST_LIMITS = {
     "voltage asymmetry": 0.3,
     "frequency asymmetry": 1.0,
     "suppression": 0.1,
-    "sharpness": 5.4,
-    "periodicity": 4.0,
-    "rhythmicity": 0.48,
+    "seizure": 1.0,
+    "pattern": 1.0,
+    "discharges": 6.0,
 }
 
 
@@ -61,6 +71,7 @@ class ScreenSettings:
     lowest_limits: dict[str, float] = field(default_factory=_LOWEST_LIMITS.copy)
     slowing_quantile: float = 0.95
     quantile: float = 0.98
+    seizure_quantile: float = 1.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "lowest_limits", _LOWEST_LIMITS | self.lowest_limits)
@@ -83,20 +94,26 @@ class Screen(Method):
         method = settings.method
         check(
             settings.signal == self.defaults.signal and not settings.cleaning.needs_whole_file,
-            "the screen's rules hold only for its own [signal], and without [cleaning]",
+            "the screen works only with its own [signal], and without [cleaning]",
         )
         check(
-            set(method.lowest_limits) == set(MEASURES),
+            set(method.lowest_limits) <= {*MEASURES, *RULE_MEASURES},
             f"method.lowest_limits may name {listed(MEASURES, 20)}",
         )
-        check(
-            min(method.quantile, method.slowing_quantile) >= 0.5
-            and max(method.quantile, method.slowing_quantile) <= 1,
-            "method.quantile and slowing_quantile must be 0.5 to 1",
-        )
+        for name in ("quantile", "slowing_quantile", "seizure_quantile"):
+            check(0.5 <= getattr(method, name) <= 1, f"method.{name} must be 0.5 to 1")
 
     def highest_hz(self, settings: Settings, tables: Arrays) -> float:
         return 30.0
+
+
+def has_network(feature_graph: Graph) -> bool:
+    """A screen of release 0.2 has rules instead."""
+    return "rows" in feature_graph.outputs
+
+
+def limits_of(tables: Arrays) -> dict[str, float]:
+    return dict(zip(MEASURES, tables[LIMITS].tolist(), strict=True))
 
 
 def band_power(features: Singles, low_hz: float, high_hz: float) -> Singles:

@@ -11,10 +11,10 @@ from interictal.recording.arrays import Flags, Floats, Singles
 from interictal.recording.median import median
 from interictal.screen.layout import RING, Layout, pairs_between, side_weights
 from interictal.screen.method import SWINGS
-from interictal.usable.quality.faults import NOT_EEG, Fault
+from interictal.usable.quality.faults import NOT_EEG, Fault, Faults
 from interictal.usable.windows import Windows, join_windows
 
-_NO_SIGNAL = Fault.flat | Fault.missing | Fault.dropped
+_ABSENT = Fault.missing | Fault.dropped
 _IMPLAUSIBLE_UV = 1500  # from peak to trough, in the median pair and second
 
 
@@ -29,14 +29,23 @@ class Pages:
     onsets_s: Floats
     uv: Singles
     features: Singles
+    rows: Singles  # the network's
     working: Flags
     sound_pairs: Flags
     like_eeg: Flags
 
-    def part(self, rows: Flags) -> "Pages":
-        if rows.all():
+    def part(self, kept: Flags) -> "Pages":
+        if kept.all():
             return self
-        return Pages(**{name: values[rows] for name, values in vars(self).items()})
+        return Pages(**{name: values[kept] for name, values in vars(self).items()})
+
+
+def working_places(faults: Faults, present: Flags) -> Flags:
+    """``(pages, places)``: those with a signal of their own."""
+    is_flat = (faults & Fault.flat.value) > 0
+    # A suppressed EEG is flat in every channel at once. That is for the voltage to tell.
+    is_flat[is_flat.sum(axis=1) > present.sum() / 2] = False
+    return present & ~is_flat & ((faults & _ABSENT.value) == 0)
 
 
 class PageMaker:
@@ -56,19 +65,18 @@ class PageMaker:
         if len(steps.counts) < 2:
             return None
         faults = steps.faults[:-1] | steps.faults[1:]
-        # A suppressed EEG is flat in every channel at once. That is for the voltage to tell.
-        is_flat = (faults & Fault.flat.value) > 0
-        faults[is_flat.sum(axis=1) > self._present.sum() / 2] &= ~np.uint16(Fault.flat)
-        working = self._present & ((faults & _NO_SIGNAL.value) == 0)
+        working = working_places(faults, self._present)
 
         counts = np.concatenate([steps.counts[:-1], steps.counts[1:]], axis=2).astype(np.float32)
         counts = np.array([side_weights(tuple(row)) for row in working.tolist()]) @ counts
         whole_counts = np.rint(counts).astype(np.int32)
-        features = self._graph.features(whole_counts, self._present)
+        outputs = self._graph.run({"windows": whole_counts})
+        features = outputs["features"]
         pages = Pages(
             onsets_s=steps.onsets_s[:-1],
             uv=(counts / COUNTS_PER_UV).astype(np.float32, copy=False),
             features=features,
+            rows=outputs.get("rows", np.empty((len(features), 0), dtype=np.float32)),
             working=working,
             sound_pairs=pairs_between((working & ~self._isolated) | ~self._present),
             like_eeg=((faults & NOT_EEG.value) == 0).all(axis=1),

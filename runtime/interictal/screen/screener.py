@@ -1,75 +1,71 @@
 """Follow a recording page by page, and then hold each candidate against the healthy limits."""
 
-import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Protocol
 
 from interictal.bundle.contents import Bundle
-from interictal.bundle.graphs import Arrays, FeatureGraph, Graph
-from interictal.bundle.settings import Settings
-from interictal.errors import RefusalError, listed
+from interictal.errors import RefusalError, TooLittleEEGError, listed
+from interictal.recording.arrays import Flags
 from interictal.recording.marks.meaning import ACTIVATIONS
 from interictal.recording.marks.periods import RECOVERY, Marked
 from interictal.recording.recording import Recording
 from interictal.recording.source import Channel
-from interictal.recording.spans import ALL_TIME, touches, without
+from interictal.recording.spans import ALL_TIME, Span, touches, without
 from interictal.screen.background import Background, BackgroundSample
-from interictal.screen.fields import FEWEST_ELECTRODES
-from interictal.screen.findings import KINDS, Candidate, Finding, Screening
+from interictal.screen.events import Events
+from interictal.screen.findings import Finding, Screening, findings_among
 from interictal.screen.layout import Layout, find_layout
-from interictal.screen.method import LIMITS, MEASURES, PAGE_S, STEP_S
-from interictal.screen.pages import PageMaker
-from interictal.screen.patterns import Patterns
-from interictal.screen.sharp import SharpTransients
+from interictal.screen.method import PAGE_S, STEP_S, has_network, limits_of
+from interictal.screen.pages import PageMaker, Pages
 from interictal.screen.voltage import Suppression, has_signal, suppressed_seconds
 from interictal.usable.preprocessing import Preprocessing
 from interictal.usable.sharing import SharedWork
 from interictal.usable.windows import WindowCutter, Windows
 
+NO_EEG = (
+    "no ten seconds look like EEG on both sides. A test signal, noise, a wrong unit and a wholly "
+    "suppressed EEG can each cause that, so look at the traces"
+)
+
 _STEPS_AT_ONCE = 16
-# How far above its limit a measure is, when the confidence has risen from 0.5 to about 0.8.
-_SCALES = {"sharpness": 2.0, "periodicity": 3.0, "frequency asymmetry": 1.0, "slow rhythm": 1.0}
-_USUAL_SCALE = 0.25
-_ONE_FOR_THE_RECORDING = ("slowing", "asymmetry")
+_SCALES = {"frequency asymmetry": 1.0, "slow rhythm": 1.0}
 
 
-@dataclass(frozen=True)
-class Evidence:
-    """All that the screen measured, before any limit is applied."""
+class EventFinder(Protocol):
+    """`Events`, or the rules that a screen of release 0.2 has in place of a network."""
 
-    seconds_judged: float
-    candidates: list[Candidate]
-    background: Background
+    notes: list[str]
+
+    def push(self, pages: Pages, provoked: Flags) -> None: ...
+
+    def episodes(self) -> list[Finding]: ...
+
+    def findings(self, judged_s: float, is_over: bool) -> list[Finding]: ...
 
 
 class Screener:
-    """Its memory does not grow. Files and live streams both use it."""
+    """Its memory grows only by what it finds. Files and live streams both use it."""
 
     def __init__(
-        self,
-        settings: Settings,
-        graph: FeatureGraph,
-        layout: Layout,
-        marked: Marked,
-        isolated: Collection[str] = (),
+        self, bundle: Bundle, layout: Layout, marked: Marked, isolated: Collection[str] = ()
     ) -> None:
-        self._layout = layout
-        self._new_page_maker = partial(PageMaker, graph, layout, isolated)
+        self._bundle, self._layout, self._isolated = bundle, layout, isolated
+        self._new_page_maker = partial(PageMaker, bundle.feature_graph, layout, isolated)
         self._page_maker = self._new_page_maker()
-        self._least_periodic = settings.method.lowest_limits["periodicity"]
         self._tests = marked.not_eeg()
         self._activations = marked.spans(*ACTIVATIONS, RECOVERY)
         self._sample = BackgroundSample(marked)
         self._suppression = Suppression()
-        self._patterns = Patterns(layout)
-        self._sharp = SharpTransients(layout)
-        self._judged_s, self._judged_until_s = 0.0, -math.inf
+        self.events = _event_finder(bundle, layout)
+        self.judged: list[Span] = []
 
     def begin_run(self) -> None:
         self._page_maker = self._new_page_maker()
 
-    def push(self, steps: Windows) -> None:
+    def push(self, steps: Windows, watch: Callable[[Pages], None] | None = None) -> None:
+        """`watch` sees each page that is judged."""
         pages = self._page_maker.push(steps)
         if pages is None or not len(pages.onsets_s):
             return
@@ -82,31 +78,54 @@ class Screener:
         if not len(pages.onsets_s):
             return
         for onset_s in pages.onsets_s.tolist():
-            self._judged_s += min(PAGE_S, onset_s + PAGE_S - self._judged_until_s)
-            self._judged_until_s = onset_s + PAGE_S
+            start_s = onset_s
+            if self.judged and onset_s <= self.judged[-1][1]:
+                start_s = self.judged.pop()[0]
+            self.judged.append((start_s, onset_s + PAGE_S))
+        if watch:
+            watch(pages)
         self._sample.push(pages.part(pages.like_eeg))
-        provoked = touches(self._activations, pages.onsets_s, PAGE_S)
-        self._sharp.push(pages, self._patterns.push(pages, provoked, self._least_periodic))
+        self.events.push(pages, touches(self._activations, pages.onsets_s, PAGE_S))
 
-    def episodes(self) -> list[Candidate]:
-        """The periodic and rhythmic patterns so far, which cost nothing to list."""
-        return self._patterns.candidates()
+    @property
+    def judged_s(self) -> float:
+        return round(sum(stop_s - start_s for start_s, stop_s in self.judged), 3)
 
-    def evidence(self, head: Graph, tables: Arrays, age: int | None = None) -> Evidence:
+    def background(self, age: int | None) -> Background:
+        """Of the pages so far. Its candidates are not yet held against their limits."""
+        background = self._sample.judge(self._bundle.head, self._bundle.tables, self._layout, age)
+        suppression = self._suppression.candidates(self._layout)
+        return replace(background, candidates=[*suppression, *background.candidates])
+
+    def screening(self, age: int | None = None, is_over: bool = True) -> Screening:
         """Of the pages so far."""
-        background = self._sample.judge(head, tables, self._layout, age)
-        if self._layout.present.sum() < 2 * FEWEST_ELECTRODES:
-            background.notes.append(
-                f"sharp and periodic discharges were not sought, since a field needs "
-                f"{FEWEST_ELECTRODES} electrodes on a side"
+        if not self.judged:
+            return Screening("not judged", NO_EEG, trained_on=self._bundle.trained_on)
+        background = self.background(age)
+        notes = [*background.notes, *self.events.notes]
+        if self._isolated:
+            notes.append(
+                f"slowing at {listed(self._isolated)} was not judged, since it has no field, as "
+                "with poor contact"
             )
-        candidates = [
-            *self._patterns.candidates(),
-            *self._sharp.candidates(self._judged_s),
-            *self._suppression.candidates(self._layout),
-            *background.candidates,
-        ]
-        return Evidence(round(self._judged_s, 3), candidates, background)
+        clear = Screening(
+            status="clear",
+            seconds_judged=self.judged_s,
+            posterior_rhythm=background.rhythm,
+            state=background.state,
+            notes=tuple(notes),
+            trained_on=self._bundle.trained_on,
+        )
+        findings = findings_among(background.candidates, limits_of(self._bundle.tables), _SCALES)
+        return clear.with_findings([*self.events.findings(self.judged_s, is_over), *findings])
+
+
+def _event_finder(bundle: Bundle, layout: Layout) -> EventFinder:
+    if has_network(bundle.feature_graph):
+        return Events(bundle.head, bundle.tables, layout)
+    from interictal.screen.rules.events import RuleEvents
+
+    return RuleEvents(bundle.settings, bundle.tables, layout)
 
 
 def step_cutter(
@@ -118,23 +137,24 @@ def step_cutter(
 
 
 def gather(
+    bundle: Bundle,
     recording: Recording,
-    settings: Settings,
-    preprocessing: Preprocessing,
-    graph: FeatureGraph,
-    isolated: Collection[str],
+    isolated: Collection[str] = (),
+    watch: Callable[[Pages], None] | None = None,
 ) -> Screener:
     """Go through a whole recording. A refusal continues a sentence about the model."""
     layout = find_layout(recording.wiring)
-    cutter = step_cutter(preprocessing, layout, recording.channels)
+    cutter = step_cutter(bundle.preprocessing, layout, recording.channels)
     if (longest_s := max(run.duration_s for run in recording.runs)) < PAGE_S:
-        raise RefusalError(f"needs {PAGE_S} s without a gap, but the recording has {longest_s:g} s")
-    screener = Screener(settings, graph, layout, recording.marked, isolated)
+        raise TooLittleEEGError(
+            f"needs {PAGE_S} s without a gap, but the recording has {longest_s:g} s"
+        )
+    screener = Screener(bundle, layout, recording.marked, isolated)
     for whole_run in cutter.ranges(recording.runs, ALL_TIME):
         screener.begin_run()
         for batch in cutter.cut(recording.read_uv, [whole_run]):
             for steps in batch.in_parts(_STEPS_AT_ONCE):
-                screener.push(steps)
+                screener.push(steps, watch)
     return screener
 
 
@@ -144,69 +164,7 @@ def screen(bundle: Bundle, recording: Recording, shared: SharedWork) -> Screenin
     surveyed_time = without(ALL_TIME, recording.marked.excluded)
     isolated = shared.survey(recording.followed_by(None), surveyed_time).isolated
     try:
-        screener = gather(
-            recording, bundle.settings, bundle.preprocessing, bundle.feature_graph, isolated
-        )
+        screener = gather(bundle, recording, isolated)
     except RefusalError as error:
         return Screening("not judged", f"{bundle.name} {error}", trained_on=bundle.trained_on)
-    evidence = screener.evidence(bundle.head, bundle.tables, recording.age_years)
-    if isolated:
-        evidence.background.notes.append(
-            f"slowing at {listed(isolated)} was not judged, since it has no field, as with poor "
-            "contact"
-        )
-    return conclude(evidence, limits_of(bundle.tables), bundle.trained_on)
-
-
-def conclude(evidence: Evidence, limits: Mapping[str, float], trained_on: str) -> Screening:
-    if not evidence.seconds_judged:
-        return Screening(
-            status="not judged",
-            reason="no ten seconds look like EEG on both sides. A test signal, noise, a wrong unit "
-            "and a wholly suppressed EEG can each cause that, so look at the traces",
-            trained_on=trained_on,
-        )
-    background = evidence.background
-    clear = Screening(
-        status="clear",
-        seconds_judged=evidence.seconds_judged,
-        posterior_rhythm=background.rhythm,
-        state=background.state,
-        notes=tuple(background.notes),
-        trained_on=trained_on,
-    )
-    return clear.with_findings(findings_among(evidence.candidates, limits))
-
-
-def findings_among(candidates: Iterable[Candidate], limits: Mapping[str, float]) -> list[Finding]:
-    findings = []
-    for candidate in candidates:
-        excess = candidate.value - limits[candidate.measure]
-        if excess > 0:
-            doubt = 0.5 * math.exp(-excess / _SCALES.get(candidate.measure, _USUAL_SCALE))
-            findings.append(replace(candidate.finding, confidence=round(1 - doubt, 3)))
-    return without_repeats(findings)
-
-
-def without_repeats(findings: Iterable[Finding]) -> list[Finding]:
-    """Where two rules saw the same thing, keep the more urgent, and then the clearer."""
-    kept: list[Finding] = []
-    for finding in sorted(findings, key=lambda f: (KINDS.index(f.kind), -f.confidence)):
-        if not any(_repeats(finding, other) for other in kept):
-            kept.append(finding)
-    return kept
-
-
-def _repeats(finding: Finding, other: Finding) -> bool:
-    if finding.kind in _ONE_FOR_THE_RECORDING:
-        return finding.kind == other.kind
-    if finding.kind == "seizure" or (other.kind == "seizure" and finding.kind in KINDS[:3]):
-        shared_s = min(f.onset_s + f.duration_s for f in (finding, other)) - max(
-            finding.onset_s, other.onset_s
-        )
-        return shared_s > finding.duration_s / 2
-    return False
-
-
-def limits_of(tables: Arrays) -> dict[str, float]:
-    return dict(zip(MEASURES, tables[LIMITS].tolist(), strict=True))
+    return screener.screening(recording.age_years)

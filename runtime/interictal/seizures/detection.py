@@ -88,9 +88,8 @@ def detect(
     recording: Recording,
     sensitivity: Sensitivity = "usual",
     watch: Callable[[WindowMargins], None] | None = None,
-    read_ahead: bool = True,
 ) -> Detection:
-    """`watch` sees the margins of every window. To `read_ahead` takes a second thread."""
+    """`watch` sees the margins of every window."""
     preprocessing, settings = bundle.preprocessing, bundle.settings
     detector = new_detector(bundle, sensitivity)
     montage = detector_montage(settings, preprocessing, recording.wiring, recording.channels)
@@ -99,7 +98,7 @@ def detect(
     time_by_state = _TimeByState(window_s=2 * settings.signal.window_s)
     for run, batches in steps_by_run(preprocessing, montage, recording):
         pairer = StepPairer(bundle.feature_graph, settings, montage, recording.marked)
-        for steps in _in_parts(_one_ahead(batches) if read_ahead else batches, settings):
+        for steps in _in_parts(_one_ahead(batches), settings):
             windows = pairer.push(steps)
             if windows is None:
                 continue

@@ -43,9 +43,13 @@ class Detector(Protocol):
         """End the open alarm. Any further windows follow a gap."""
 
 
-def new_detector(bundle: Bundle, sensitivity: Sensitivity) -> Detector:
+def check_sensitivity(sensitivity: Sensitivity) -> None:
     if sensitivity not in SENSITIVITIES:
         raise UsageError(f"the sensitivity must be low, usual or high, not {sensitivity!r}")
+
+
+def new_detector(bundle: Bundle, sensitivity: Sensitivity) -> Detector:
+    check_sensitivity(sensitivity)
     if bundle.settings.method.detector == "rhythm":
         return RhythmDetector(bundle, sensitivity)
     if sensitivity != "usual":

@@ -4,6 +4,7 @@ import csv
 import datetime
 import html
 import re
+from pathlib import Path
 
 import edfio
 import numpy as np
@@ -108,11 +109,21 @@ def test_a_named_model_says_that_it_was_not_screened(cli, written):
     assert ("screen" in line, "not screened" in line["results"][0]["warnings"][-1]) == (False, True)
 
 
-def test_the_detectors_alarms_are_findings(ictal):
-    texts = [
-        f.text for f in interictal.assess(ictal.recording()).screen.findings if f.kind == "seizure"
-    ]
-    assert any("coherence-seizure-1020" in text for text in texts)
+def test_a_screen_of_rules_still_counts_the_detectors_alarms(cli, ictal, tmp_path):
+    (tmp_path / "a.edf").write_bytes(ictal.edf())
+    by_rules = Path(__file__).parents[2] / "released/0.2.0/screen-1020"
+    (line,) = cli("screen", tmp_path / "a.edf", "--model", by_rules, "--json").objects
+    assert ("seizure", "detector") in [(f["kind"], f["source"]) for f in line["screen"]["findings"]]
+
+
+def test_detect_takes_the_screen_and_writes_all_its_outputs(cli, ictal, tmp_path):
+    (tmp_path / "a.edf").write_bytes(ictal.edf())
+    outputs = ["--json", "--tsv", "e.tsv", "--report", "r.html", "--marks", "m.edf"]
+    done = cli("detect", "a.edf", "--model", "screen-1020", *outputs, cwd=tmp_path)
+    (event,) = done.objects[0]["events"]
+    assert (event["side"], event["onset_s"]) == ("left", pytest.approx(200, abs=2))
+    assert (tmp_path / "e.tsv").read_text().splitlines()[1].split("\t")[2].startswith("sz")
+    assert "without a baseline" in (tmp_path / "r.html").read_text("utf-8")
 
 
 def test_a_generalised_seizure_leads_although_the_models_refuse(cli, data):

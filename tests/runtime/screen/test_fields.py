@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import uniform_filter1d
 
-from interictal.screen.fields import moving_mean
+from interictal.screen.rules.fields import moving_mean
 
 
 @pytest.mark.parametrize("samples", [1, 3, 5, 13, 25, 33, 101])

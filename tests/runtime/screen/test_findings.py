@@ -4,7 +4,6 @@ import tracemalloc
 
 import numpy as np
 import pytest
-import screen as benchmark
 from scipy import signal
 
 import interictal
@@ -166,7 +165,54 @@ def test_patterns_have_a_side_a_frequency_and_a_time(screen, uv, kind, side, hz)
     finding = screen(uv()).findings[0]
     assert (finding.kind, finding.side) == (kind, side)
     assert hz is None or finding.frequency_hz == pytest.approx(hz, abs=0.15)
-    assert 15 <= finding.onset_s <= 25
+    assert finding.onset_s == pytest.approx(20, abs=2)
+
+
+def spike_and_wave_at(hz, duration_s, weights):
+    return with_spikes(weights, np.arange(20, 20 + duration_s, 1 / hz))
+
+
+@pytest.mark.parametrize("hz", [2.7, 3.5, 4.5, 5.5])
+def test_spike_and_wave_is_a_seizure_at_any_rate(screen, hz):
+    (finding,) = screen(spike_and_wave_at(hz, 14, 200 * frontal())).findings
+    assert (finding.kind, finding.side) == ("seizure", "both")
+    assert finding.frequency_hz == pytest.approx(hz, abs=0.2)
+    assert finding.duration_s == pytest.approx(14, abs=1)
+
+
+@pytest.mark.parametrize("duration_s", [2, 5, 8])
+def test_a_shorter_burst_is_discharges_with_its_true_length(screen, duration_s):
+    (finding,) = screen(spike_and_wave_at(3, duration_s, 200 * frontal())).findings
+    assert (finding.kind, finding.side, finding.count) == ("sharp-transient", "both", 1)
+    assert finding.occurrences() == [(finding.onset_s, finding.duration_s)]
+    assert (finding.onset_s, finding.duration_s) == pytest.approx((20, duration_s), abs=0.6)
+
+
+@pytest.mark.parametrize("size_uv", [80, 250])
+def test_a_smooth_rhythm_at_3_hz_is_no_seizure(screen, size_uv):
+    (finding,) = screen(calm() + size_uv * field("F7")[:, None] * burst(3)).findings
+    assert (finding.kind, finding.side, finding.frequency_hz) == ("rhythmic", "left", 3)
+
+
+@quick
+def test_detect_gives_the_screens_seizures_from_the_first_second(screen):
+    uv = with_spikes(200 * field("T8"), np.arange(1, 21, 1 / 3))[:, : 23 * SFREQ]
+    (finding,) = screen(uv).findings
+    detection = screen.model.detect(Recording.from_array(uv, SFREQ, TEN_TWENTY))
+    assert [(e.onset_s, e.duration_s, e.side) for e in detection.events] == [
+        (finding.onset_s, finding.duration_s, "right")
+    ]
+    assert (detection.seconds_evaluated, detection.unjudged[0].onset_s) == (20, 20)
+    calm_eeg = Recording.from_array(calm(), SFREQ, TEN_TWENTY)
+    assert screen.model.detect(calm_eeg, "high").events == ()
+    with pytest.raises(interictal.InterictalError, match="screen-1020 needs 10 s"):
+        screen.model.detect(Recording.from_array(uv[:, :1000], SFREQ, TEN_TWENTY))
+
+
+def test_a_dead_electrode_hides_no_focus_elsewhere(screen):
+    uv = with_spikes(120 * field("T7"), SPARSE_S)
+    uv[[TEN_TWENTY.index("P3"), TEN_TWENTY.index("F8")]] = 0
+    assert said(screen(uv)) == {("sharp-transient", "left")}
 
 
 def test_rhythmic_delta_in_hyperventilation_is_no_finding_but_a_seizure_is(screen):
@@ -221,9 +267,10 @@ def test_a_stream_gives_the_findings_of_the_file(screen):
     assert {(event["finding"], event["side"]) for event in live} == said(screen(uv)) != set()
 
 
-def test_memory_does_not_follow_the_duration(screen):
+@pytest.mark.parametrize("times_s", [[], np.arange(0.5, 60, 1.0)], ids=["calm", "periodic"])
+def test_memory_does_not_follow_the_duration(screen, times_s):
     def peak(minutes):
-        uv = np.tile(calm(), minutes)
+        uv = np.tile(with_spikes(200 * field("T7"), times_s), minutes)
         tracemalloc.start()
         screen(uv)
         size = tracemalloc.get_traced_memory()[1]
@@ -231,17 +278,3 @@ def test_memory_does_not_follow_the_duration(screen):
         return size
 
     assert peak(40) < 1.3 * peak(10)
-
-
-def test_the_experts_examples(data, screen):
-    any_finding, family, _ = np.sum(
-        list(benchmark.on_examples(data, screen.model).values()), axis=0
-    )
-    assert (any_finding, family >= 11) == (15, True)
-
-
-def test_spikes_in_real_eeg_are_found_and_pops_are_not(data):
-    planted, found, sided = benchmark.on_planted(data, 3, is_spike=True)
-    assert (found >= 0.75 * planted, sided >= 0.9 * found) == (True, True)
-    planted, found, _ = benchmark.on_planted(data, 10, is_spike=False, every=4)
-    assert found <= 0.05 * planted

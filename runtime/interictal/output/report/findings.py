@@ -13,7 +13,7 @@ from interictal.recording.recording import Recording
 from interictal.screen.findings import Finding
 
 _MOST_LISTED, _MOST_PAGES = 8, 6
-_BEFORE_EPISODE_S, _BEFORE_TRANSIENT_S = 2.0, 4.9
+_BEFORE_EPISODE_S, _HALF_A_PAGE_S = 2.0, 5.0
 
 
 def led_by_screen(chapter: Chapter, file: FileResults, recording: Recording) -> Chapter:
@@ -65,8 +65,9 @@ def _pages(recording: Recording, findings: Sequence[Finding]) -> list[str | Tabl
     for order in sorted(order for _, order in sorted(ranked)[:_MOST_PAGES]):
         finding = findings[order]
         start_s, mark_s = finding.onset_s, None
-        if finding.kind == "sharp-transient":
-            start_s, mark_s = finding.onset_s - _BEFORE_TRANSIENT_S, finding.onset_s - 0.15
+        if finding.kind == "sharp-transient":  # in the middle of the page
+            start_s = finding.onset_s + min(finding.duration_s / 2 - _HALF_A_PAGE_S, -0.5)
+            mark_s = finding.onset_s - 0.15
         elif finding.kind == "seizure":
             start_s += min(finding.duration_s / 4, 10.0) - _BEFORE_EPISODE_S
         pages.append(

@@ -17,9 +17,14 @@ from interictal.output.report.page import (
 from interictal.output.report.timeline import timeline
 from interictal.recording import Recording
 from interictal.recording.spans import union, without
+from interictal.screen import SCREENS
 from interictal.seizures.detection import Detection, DetectorTrace
 
 _MOST_PAGES, _MOST_POINTS, _BEFORE_S = 24, 1200, 3
+_HOW_THE_SCREEN_JUDGES = "Each page of ten seconds is judged on its own, without a baseline."
+_HOW_A_DETECTOR_JUDGES = (
+    "A window is judged against a baseline before it, so the start of a recording never is."
+)
 
 
 def seizure_chapter(path: str, recording: Recording, trace: DetectorTrace) -> Chapter:
@@ -54,7 +59,7 @@ def seizure_chapter(path: str, recording: Recording, trace: DetectorTrace) -> Ch
     bars = timeline(
         recording,
         {detection.model: (judged, unjudged)},
-        "A window is judged against a baseline before it, so the start of a recording never is.",
+        _HOW_THE_SCREEN_JUDGES if trace.manifest.method in SCREENS else _HOW_A_DETECTOR_JUDGES,
         ("judged", "not judged"),
     )
     meanings = {detection.model: find_method(trace.manifest.method).meaning}
@@ -69,7 +74,8 @@ def seizure_chapter(path: str, recording: Recording, trace: DetectorTrace) -> Ch
 
 def _how_sure(trace: DetectorTrace) -> str:
     text = "Confidence is not calibrated: 0.5 is the threshold, and 1 is far above it."
-    if figures := trace.manifest.validation:
+    figures = trace.manifest.validation
+    if figures and "found" in figures:
         text += (
             f" In patients left out of training, the model found {figures['found']} of "
             f"{figures['seizures']} seizures."

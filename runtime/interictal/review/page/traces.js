@@ -18,7 +18,7 @@ export function highlightedRows(page, finding) {
   if (!finding) return [];
   const isOnSide = (name) => /\d$/.test(name) && name.at(-1) % 2 === (finding.side === "left" ? 1 : 0);
   const isFocal = finding.electrodes.length > 0 && finding.electrodes.length <= MOST_HIGHLIGHTED;
-  if (!isFocal && finding.side === "both") return [];
+  if (!isFocal && !["left", "right"].includes(finding.side)) return [];
   return page.rows.filter((row) =>
     isFocal ? row.electrodes.some((name) => finding.electrodes.includes(name)) : row.electrodes.some(isOnSide),
   );
@@ -91,7 +91,10 @@ function drawSpans({ context, height, x }, { recording, finding, selection }) {
     shade(span.onset_s, span.onset_s + span.duration_s, SPAN_COLOURS[span.kind], `Your mark: ${span.kind}`, 16);
   }
   if (finding?.examples_s.length) {
-    for (const peakS of finding.examples_s) shade(peakS - 0.1, peakS + 0.3, "#9a3a00", "▼", 16);
+    finding.examples_s.forEach((peakS, index) => {
+      const durationS = finding.example_durations_s[index] ?? 0.4;
+      shade(peakS - 0.1, peakS - 0.1 + durationS, "#9a3a00", "▼", 16);
+    });
   } else if (finding) {
     context.fillStyle = "#9a3a00";
     const left = Math.max(x(finding.onset_s), LEFT), right = Math.min(x(finding.onset_s + finding.duration_s), 1e4);

@@ -7,10 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from interictal.recording.arrays import Flags, Singles
-from interictal.screen.fields import FEWEST_ELECTRODES, moving_mean, quick_median, separate_peaks
 from interictal.screen.layout import PLACES, RING
 from interictal.screen.method import PAGE_S, SFREQ
 from interictal.screen.pages import Pages
+from interictal.screen.rules.fields import (
+    FEWEST_ELECTRODES,
+    moving_mean,
+    quick_median,
+    separate_peaks,
+)
 
 BEFORE, AFTER = 48, 64  # the samples that are kept around a peak
 _PATTERN_SAMPLES = 6  # on each side of a peak, by which transients are compared

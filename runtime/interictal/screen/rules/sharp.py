@@ -12,12 +12,12 @@ import numpy as np
 
 from interictal.recording.arrays import Flags, Singles
 from interictal.recording.median import median
-from interictal.screen.fields import Field, judge_field, moving_mean
 from interictal.screen.findings import Candidate, Finding, where
-from interictal.screen.layout import NEIGHBOURS, PLACES, RING, Layout
+from interictal.screen.layout import PLACES, RING, Layout
 from interictal.screen.method import SFREQ
 from interictal.screen.pages import Pages
-from interictal.screen.transients import BEFORE, Transient, TransientFinder, sharpness
+from interictal.screen.rules.fields import NEIGHBOURS, Field, judge_field, moving_mean
+from interictal.screen.rules.transients import BEFORE, Transient, TransientFinder, sharpness
 
 _MOST_KEPT = 100  # at each electrode
 _MOST_AVERAGED, _MOST_GROUPS = 10, 12

@@ -13,8 +13,8 @@ from interictal.screen.findings import Candidate, Finding, FindingKind, FindingS
 from interictal.screen.layout import Layout
 from interictal.screen.method import PAGE_S, STEP_S
 from interictal.screen.pages import Pages
-from interictal.screen.periodic import Discharges, find_periodic
-from interictal.screen.rhythms import Rhythm, find_rhythms
+from interictal.screen.rules.periodic import Discharges, find_periodic
+from interictal.screen.rules.rhythms import Rhythm, find_rhythms
 
 _LEAST_RHYTHM = 0.4  # to continue an episode. Its best page must pass the bundle's limit
 _FASTEST_DELTA_HZ = 4.0

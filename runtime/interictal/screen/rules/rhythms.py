@@ -6,8 +6,14 @@ import numpy as np
 
 from interictal.screen.findings import SIDES, FindingSide
 from interictal.screen.layout import POLAR_PAIRS, RING, ends_of
-from interictal.screen.method import REPETITION, RHYTHM_HZ, RHYTHM_POWER, STEADY_POWER, band_power
+from interictal.screen.method import band_power
 from interictal.screen.pages import Pages
+
+# The further columns of these bundles' `features`, for each page and pair.
+RHYTHM_HZ = 0.9 * 2 ** (np.arange(49) / 16)
+REPETITION = slice(300, 349)  # at each of `RHYTHM_HZ`: 1 for a perfect rhythm, and 0 for noise
+RHYTHM_POWER = slice(349, 398)  # µV² near each of them
+STEADY_POWER = 398  # µV² of all that those two were measured on
 
 _PAIRS = 3
 _LEAST_UV, _LEAST_IN_LARGEST_UV = 4.0, 8.0  # RMS

@@ -8,8 +8,12 @@ import numpy as np
 from interictal.recording.arrays import Flags, Singles
 from interictal.recording.median import median
 from interictal.screen.findings import SIDES, FindingSide
-from interictal.screen.layout import BEHIND_THE_POLE, BESIDE_THE_EYE, NEIGHBOURS, PLACES, POLE, RING
+from interictal.screen.layout import PLACES, RING
 
+POLE, BEHIND_THE_POLE = 0, 7
+BESIDE_THE_EYE = (0, 1)
+# The ring's neighbours, and those across from one chain to the other.
+NEIGHBOURS = ((1, 7), (0, 2, 7), (1, 3, 6), (2, 4, 5), (3, 5), (4, 6, 3), (5, 7, 2), (6, 0, 1))
 _LEAST_SPREAD = 0.1
 _IN_FIELD = 0.4
 _MIRRORED = 0.45

@@ -6,7 +6,10 @@ import numpy as np
 
 from interictal.recording.arrays import Flags, Indices, Singles
 from interictal.recording.median import median
-from interictal.screen.fields import (
+from interictal.screen.layout import RING
+from interictal.screen.method import SFREQ
+from interictal.screen.pages import Pages
+from interictal.screen.rules.fields import (
     FEWEST_ELECTRODES,
     Field,
     judge_field,
@@ -14,9 +17,6 @@ from interictal.screen.fields import (
     quick_median,
     separate_peaks,
 )
-from interictal.screen.layout import RING
-from interictal.screen.method import SFREQ
-from interictal.screen.pages import Pages
 
 _FEWEST = 6
 _SHORTEST_S = 3.5
