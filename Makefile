@@ -9,7 +9,7 @@ PIP := -m pip install --quiet --disable-pip-version-check --constraint constrain
 export ORT_DISABLE_TELEMETRY := 1
 export INTERICTAL_DATA := $(DATA)
 
-.PHONY: demo app test test-quick lint models bench bench-more
+.PHONY: demo app test test-quick lint screen models bench bench-more
 
 demo: $(BASE)/installed
 	@$(BASE)/bin/interictal demo --report demo.html
@@ -36,8 +36,12 @@ train = $(DEV)/bin/interictal train $(1) "$(DATA)/$(firstword $(3))/cohort.tsv" 
 	$(foreach cohort,$(wordlist 2,9,$(3)),--also "$(DATA)/$(cohort)/cohort.tsv") \
 	--config recipes/$(1)-$(2).toml --out $(MODELS)/$(1)-$(2)
 
-models: $(DEV)/installed
-	$(call train,screen,1020,healthy-1020 ahepa)
+screen: $(DEV)/installed
+	$(DEV)/bin/python recipes/screen_cohort.py "$(DATA)" dist/screen-cohort
+	$(DEV)/bin/interictal train screen dist/screen-cohort/cohort.tsv \
+		--config recipes/screen-1020.toml --out $(MODELS)/screen-1020
+
+models: screen
 	$(call train,alpha-normality,1020,healthy-1020 ahepa)
 	$(call train,alpha-normality,epoc,guinea-bissau)
 	$(call train,spectral-entropy,1020,healthy-1020 ahepa)
@@ -63,6 +67,7 @@ bench-more: $(DEV)/installed
 	$(DEV)/bin/python tests/benchmarks/live.py
 	$(DEV)/bin/python tests/benchmarks/scale.py
 	$(DEV)/bin/python tests/benchmarks/embedded.py
+	$(DEV)/bin/python tests/benchmarks/screen.py "$(DATA)"
 
 $(BASE)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(BASE)

@@ -1,128 +1,106 @@
-"""The shipped screen on experts' examples, and on spikes and pops planted in real healthy EEG.
+"""What the screen costs beside release 0.2.0, and what the baseline detector would add to it.
 
 python tests/benchmarks/screen.py DATA
+
+It needs the project's git history, and exits with 1 if a target is missed.
 """
 
 import csv
+import statistics
+import subprocess
 import sys
-from dataclasses import replace
+import tempfile
 from pathlib import Path
 
+import edfio
 import numpy as np
+from speed import measure
 
 import interictal
-from interictal.screen.method import LIMITS, MEASURES
-from interictal_training.simulation import transients
 
-FAMILIES = {
-    "seizure": "seizure",
-    **dict.fromkeys(("lpd", "gpd"), "periodic"),
-    **dict.fromkeys(("lrda", "grda"), "rhythmic"),
-}
-UNDER = ("T7", "F8", "C3", "P8", "F7", "T8", "F3", "O2", "P7", "F4", "Fp1", "P4")
+ROOT = Path(__file__).parent.parent.parent
+RELEASE = "679c41e"
+MOST_BYTES = 1.5e6
 
 
-def rows(path):
-    with path.open() as file:
-        return list(csv.DictReader(file, delimiter="\t"))
-
-
-def examples(data):
-    """Each clip and unanimous page, with its family and the time that its label is for."""
-    for row in rows(data / "patterns/cohort.tsv"):
-        if row["pattern"] in FAMILIES:
-            yield row["recording"], FAMILIES[row["pattern"]], (20, 30)
-    for row in rows(data / "patterns/votes.tsv"):
-        voted = [name for name in ("other", *FAMILIES) if int(row[name])]
-        if len(voted) == 1:
-            yield row["recording"], FAMILIES[voted[0]], (0, 10)
-
-
-def on_examples(data, model):
-    """For each: any finding, the right family, and that family within the labelled time."""
-    outcomes = {}
-    for name, family, (start_s, stop_s) in examples(data):
-        findings = model.screen(interictal.read(data / "patterns" / name)).findings
-        right = [finding for finding in findings if finding.kind == family]
-        in_time = any(f.onset_s < stop_s and f.onset_s + f.duration_s > start_s for f in right)
-        outcomes[name] = bool(findings), bool(right), in_time
-    return outcomes
-
-
-def without_site(site):
-    """The shipped screen, with the limits that its training set without a site."""
-    model = interictal.load_model("screen-1020")
-    limits = model._bundle.manifest.validation["limits_without"][site]
-    tables = model._bundle.tables | {LIMITS: np.array([limits[name] for name in MEASURES])}
-    model._bundle = replace(model._bundle, tables=tables)
-    return model
-
-
-def healthy(data):
-    for cohort in ("healthy-1020", "ahepa"):
-        for row in rows(data / cohort / "cohort.tsv"):
-            if row["group"] == "control" and row["eyes"] == "closed":
-                yield data / cohort / row["recording"], row["site"]
-
-
-def planted(model, path, seed, times_background, is_spike):
-    """How many transients are planted in 90 s, how many are found, and how many on their side."""
-    recording, rng = interictal.read(path), np.random.default_rng(seed)
-    sfreq, names = recording.channels[0].sfreq, [recording.wiring.electrode(i) for i in range(19)]
-    uv = recording.read_uv(range(19), 0, round(min(90, recording.duration_s) * sfreq))
-    under = UNDER[seed % len(UNDER)]
-    field = np.array([name == under for name in names], dtype=float)
-    if is_spike:
-        field = transients.dipole_field(names, under, rng)
-    field *= times_background * transients.background_uv(uv, names.index(under), sfreq)
-    times_s = np.arange(5, uv.shape[1] / sfreq - 8, 11) + rng.uniform(0, 2)
-    wave = (transients.spike_and_wave if is_spike else transients.pop)(sfreq, rng)
-    transients.plant(uv, sfreq, field, wave, times_s)
-    findings = model.screen(interictal.Recording.from_array(uv, sfreq, names)).findings
-    side = "left" if under[-1] in "1357" else "right"
-    sides = [
-        [f.side for f in findings if any(abs(time_s - peak_s) < 0.1 for peak_s in f.examples_s)]
-        for time_s in times_s
+def write_20_real_minutes(data, path):
+    parts = [edfio.read_edf(file) for file in sorted(data.glob("ahepa/*.edf"))[:4]]
+    signals = [
+        edfio.EdfSignal(
+            np.concatenate([part.signals[row].data for part in parts])[: 1200 * 128],
+            128,
+            label=signal.label,
+            physical_dimension="uV",
+        )
+        for row, signal in enumerate(parts[0].signals)
     ]
-    return len(sides), sum(map(bool, sides)), sum(found[:1] == [side] for found in sides)
+    edfio.Edf(signals).write(path)
 
 
-def on_planted(data, times_background, is_spike, every=1):
-    people = list(healthy(data))[::every]
-    models = {site: without_site(site) for site in {site for _, site in people}}
-    counts = [
-        planted(models[site], path, seed, times_background, is_spike)
-        for seed, (path, site) in enumerate(people)
-    ]
-    return np.sum(counts, axis=0)
+def cost(data, folder):
+    """Whether both targets are met."""
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    write_20_real_minutes(data, folder / "real.edf")
+    screen = [sys.executable, "-m", "interictal", "screen", "--json", folder / "real.edf"]
+    released = ["env", f"PYTHONPATH={folder}/runtime:{folder}/exported_models", *screen]
+    found = measure({"now": ["env", *screen], "0.2.0": released}, 15)
+    for name, rounds in found.items():
+        print(f"{name}: {statistics.median(s for s, _ in rounds):.2f} s")
+    ratio = statistics.median(a[0] / b[0] for a, b in zip(*found.values(), strict=True))
+    files = (ROOT / "exported_models/interictal_models/screen-1020").rglob("*")
+    size = sum(path.stat().st_size for path in files if path.is_file())
+    print(f"screen, 20 real minutes: {ratio:.2f} times the time of 0.2.0 (at most 1)")
+    print(f"the bundle: {size / 1e6:.2f} MB (under {MOST_BYTES / 1e6:g})")
+    return ratio <= 1 and size < MOST_BYTES
 
 
-def main(data):
-    model = interictal.load_model("screen-1020")
-    outcomes = on_examples(data, model)
-    print("examples: any, family, in time", np.sum(list(outcomes.values()), axis=0), len(outcomes))
-    print("  not the family:", *(name for name, outcome in outcomes.items() if not outcome[1]))
-    for times, is_spike in ((3, True), (2, True), (3, False), (10, False)):
-        what = "spikes" if is_spike else "pops"
-        print(f"{what} at {times} times: planted, found, sided", on_planted(data, times, is_spike))
-    headset = [r for r in rows(data / "guinea-bissau/cohort.tsv") if r["group"] == "control"]
-    others = {
-        "healthy, without marks or ages": [
-            *(path for path, _ in healthy(data)),
-            *(data / "healthy-1020").glob("*-open.edf"),
-        ],
-        "headset controls": [data / "guinea-bissau" / row["recording"] for row in headset],
-        "siena baselines": sorted((data / "siena").glob("*-background.edf")),
-    }
-    for name, paths in others.items():
-        found = {}
-        for path in paths:
-            recording = interictal.read(path)
-            recording = recording.changed(annotations=()) if "marks" in name else recording
-            if findings := model.screen(recording).findings:
-                found[path.stem] = sorted({finding.kind for finding in findings})
-        print(f"{name}: {len(found)} of {len(paths)}", found)
+def joined(*paths):
+    """One after the other, as one recording. Also gives the time at which the last begins."""
+    parts = [interictal.read(path) for path in paths]
+    sfreq, labels = parts[0].channels[0].sfreq, [channel.label for channel in parts[0].channels]
+    uv = [p.read_uv(range(len(labels)), 0, round(p.duration_s * sfreq)) for p in parts]
+    last_s = sum(part.duration_s for part in parts[:-1])
+    return interictal.Recording.from_array(np.hstack(uv), sfreq, labels), last_s
+
+
+def what_the_detector_adds(data, folder):
+    """On people that the screen did not learn from. The detector learned from all of `siena`."""
+    subprocess.run([sys.executable, ROOT / "recipes/screen_cohort.py", data, folder], check=True)
+    with (folder / "cohort.tsv").open() as file:
+        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["role"] != "training"]
+    models = [interictal.load_model(name) for name in ("screen-1020", "coherence-seizure-1020")]
+
+    def alarms(recording, from_s):
+        for model in models:
+            try:
+                events = model.detect(recording).events
+            except interictal.InterictalError:
+                events = ()
+            yield any(event.onset_s + event.duration_s > from_s for event in events)
+
+    answers = {"siena, after a baseline": [], "chb-mit, after EEG without one": [], "quiet": []}
+    for row in rows:
+        path = row["recording"]
+        if row["site"] == "siena" and row["side"]:
+            lead_in = path.replace("-seizure.edf", "-background.edf")
+            answers["siena, after a baseline"].append([*alarms(*joined(lead_in, path))])
+        elif row["site"] == "chb-mit" and row["events"]:
+            lead_in = Path(path.replace("-seizure.edf", "-after.edf"))
+            if lead_in.exists() and interictal.read(lead_in).duration_s >= 60:
+                answers["chb-mit, after EEG without one"].append([*alarms(*joined(lead_in, path))])
+        elif row["site"] not in ("siena", "chb-mit", "patterns"):
+            answers["quiet"].append([*alarms(interictal.read(path), 0)])
+    for name, pairs in answers.items():
+        by_screen, by_detector = np.array(pairs).T
+        print(
+            f"{name}: of {len(pairs)}, the screen gives a seizure in {by_screen.sum()}, the "
+            f"detector in {by_detector.sum()}, and it alone in {(by_detector & ~by_screen).sum()}"
+        )
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    with tempfile.TemporaryDirectory() as scratch:
+        is_met = cost(Path(sys.argv[1]), Path(scratch))
+        what_the_detector_adds(Path(sys.argv[1]), Path(scratch))
+    sys.exit(0 if is_met else 1)

@@ -2,7 +2,8 @@
 
 CHECKOUT is a folder with the released commit. Its own code fits one small bundle of each method on
 simulated people, and writes the bundles, their outputs and its interface to a folder named after
-its version. The shipped screen is kept too, and a review file. That folder is committed, and never changes.
+its version. The shipped screen is kept too, and a review file. That folder is
+committed, and never changes.
 """
 
 import os

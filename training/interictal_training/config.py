@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 from interictal.bundle.settings import Settings
+from interictal.bundle.shipped import shipped
 from interictal.errors import InterictalError, SettingsError, UsageError, check, listed
 from interictal.methods import find_method
+from interictal.screen import SCREENS
 from interictal.text.lines import read_lines
 from interictal.text.schema import build
 
@@ -71,6 +73,31 @@ class StudyConfig:
 
 
 @dataclass(frozen=True)
+class LearningConfig:
+    """How the screen's network is fitted. A screen is a shipped name, or a folder."""
+
+    start_from: str = "screen-1020"  # empty for a new network
+    steps: int | None = None
+    seed: int = 0
+    quiet: tuple[str, ...] = ()  # groups that are not healthy, but have no seizures or discharges
+    compare_with: str = ""  # on the test's people. By default, the screen that it starts from
+
+    def __post_init__(self) -> None:
+        check(0 <= (self.steps or 0) <= 10**7, "learning.steps must be 0 to 10000000")
+        check(0 <= self.seed < 2**32, "learning.seed must be 0 to 4294967295")
+
+    def beside(self, folder: Path) -> "LearningConfig":
+        """With its folders taken as relative to one."""
+
+        def found(name: str) -> str:
+            return str(folder / name) if name and name not in shipped() else name
+
+        return replace(
+            self, start_from=found(self.start_from), compare_with=found(self.compare_with)
+        )
+
+
+@dataclass(frozen=True)
 class Config:
     """`changes` are the file's settings. `layout` is None until the cohort has decided it."""
 
@@ -82,6 +109,7 @@ class Config:
     study: StudyConfig
     changes: dict[str, Any]
     layout: str | None
+    learning: LearningConfig = LearningConfig()
 
 
 def read_config(method_name: str, path: Path | None) -> Config:
@@ -92,6 +120,8 @@ def read_config(method_name: str, path: Path | None) -> Config:
         layout = values.pop("layout", None)
         check(layout is None or isinstance(layout, str), "layout must be a name, such as 'epoc'")
         sections = [*(f.name for f in fields(Settings)), "cohort", "evaluation", "card", "study"]
+        if method_name in SCREENS:
+            sections.append("learning")
         for name in values:
             check(name in sections, f"there is no section {name!r} (they are {listed(sections)})")
         cohort = build(CohortConfig, values.pop("cohort", {}), "cohort")
@@ -102,6 +132,7 @@ def read_config(method_name: str, path: Path | None) -> Config:
         evaluation = build(EvaluationConfig, values.pop("evaluation", {}), "evaluation")
         card = build(CardConfig, values.pop("card", {}), "card")
         study = build(StudyConfig, values.pop("study", {}), "study")
+        learning = build(LearningConfig, values.pop("learning", {}), "learning")
         settings = method.defaults.changed(values)
         if not settings.signal.channels:
             raise SettingsError("signal.channels must name a channel")
@@ -120,6 +151,7 @@ def read_config(method_name: str, path: Path | None) -> Config:
         study=study,
         changes=values,
         layout=layout,
+        learning=learning.beside(path.parent) if path else learning,
     )
 
 

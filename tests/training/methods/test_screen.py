@@ -6,19 +6,20 @@ from scipy import signal
 
 import interictal
 from interictal.bundle.graphs import FeatureGraph, Graph, run_head
+from interictal.bundle.shipped import FOLDER
 from interictal.screen import method
 from interictal.screen.layout import pair_weights
 from interictal_training.commands import screen
 from interictal_training.config import read_config
-from interictal_training.methods.screen import graphs
+from interictal_training.methods.screen import graphs, network
 
-TIME_S = np.arange(1280) / 128
 ALL = np.ones(16, dtype=bool)
 
 
 @pytest.fixture(scope="module")
 def features():
-    graph = FeatureGraph(graphs.feature_graph(method.Screen.defaults), "")
+    weights = {name: np.zeros(shape) for name, shape in network.weight_shapes().items()}
+    graph = FeatureGraph(graphs.feature_graph(method.Screen.defaults, weights), "")
     return lambda uv: graph.features(np.rint(256 * uv).astype(np.int32), ALL)
 
 
@@ -35,22 +36,13 @@ def test_spectra_and_swings_equal_scipys(features):
     np.testing.assert_allclose(computed[..., method.SWINGS], swings, rtol=1e-5)
 
 
-def test_a_sine_repeats_fully_at_its_own_frequency_and_noise_at_none(features):
-    uv = np.random.default_rng(0).normal(0, 1, (1, 16, 1280))
-    uv[0, 0] += 50 * np.sin(2 * np.pi * method.RHYTHM_HZ[20] * TIME_S)
-    repetition = features(uv)[0, :, method.REPETITION]
-    assert (repetition[0].argmax(), repetition[0].max() > 0.85) == (20, True)
-    assert np.abs(repetition[8:]).max() < 0.2
-
-
 def test_the_head_gives_the_ratios_of_a_known_spectrum_and_ignores_a_line():
     head = Graph(graphs.head_graph(), "")
     flat = np.ones((3, 16, method.COLUMNS), dtype=np.float32)
     flat[:, :8] *= 4
     flat[:, :, 51:54] = 1000
-    scores = dict(
-        zip(method.BACKGROUND_MEASURES, run_head(head, {}, flat, ALL)["scores"], strict=True)
-    )
+    outputs = run_head(head, {method.LIMITS: np.zeros(len(method.MEASURES))}, flat, ALL)
+    scores = dict(zip(method.BACKGROUND_MEASURES, outputs["scores"], strict=True))
     slowing = np.log10(35 / np.log(2) / (50 * np.exp(np.euler_gamma)))
     assert scores["slowing"] == pytest.approx(slowing, abs=1e-4)
     assert scores["voltage asymmetry"] == pytest.approx(np.log10(2), abs=1e-4)
@@ -68,3 +60,7 @@ def test_a_trained_screen_has_the_limits_of_its_healthy_people(cohort, eeg, tmp_
     patients, controls = manifest.validation["groups"]
     assert (patients["slowing"] >= 10, controls["slowing"] <= 2) == (True, True)  # less alpha
     assert interictal.load_model(tmp_path / "mine").screen(eeg.recording()).seconds_judged == 60
+    assert (tmp_path / "mine/features.onnx").read_bytes() == (
+        FOLDER / "screen-1020/features.onnx"
+    ).read_bytes()
+    assert "network is that of screen-1020" in manifest.provenance.trained_on

@@ -9,8 +9,9 @@ from pathlib import Path
 
 from interictal.errors import InterictalError, listed
 from interictal.readers import ReadOptions
-from interictal.readers.bids import entities
+from interictal.readers.bids import entities, with_events
 from interictal.readers.folders import find_recordings
+from interictal.recording import Recording
 from interictal.text.table import column_name, read_table
 from interictal_training.config import CohortConfig
 
@@ -29,6 +30,10 @@ class CohortEntry:
     baseline: Path | None = None  # what a clip is compared with
     population: bool = False  # of a separate, unlabelled cohort
     artefact: str | None = None  # a simulated one to plant in it, for a detector to ignore
+
+    def read(self) -> Recording:
+        recording = self.options.read(self.path)
+        return with_events(recording, self.events) if self.events else recording
 
 
 def plain(value: str) -> str:

@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 def evenly_spaced(items: Sequence[T], most: int) -> Sequence[T]:
-    return items[:: math.ceil(len(items) / most)]
+    return items[:: max(math.ceil(len(items) / most), 1)]
 
 
 def mean_by_channel(

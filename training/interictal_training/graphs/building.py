@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from onnx.utils import Extractor
 from spox import Var
 
+from interictal.bundle.graphs import Arrays
 from interictal.bundle.settings import Settings
 from interictal.frontend.fixed_point import COUNTS_PER_UV
 from interictal.frontend.settings import SignalSettings
@@ -51,9 +52,16 @@ def sum_over(x: Var, *axes: int) -> Var:
     return op.reduce_sum(x, integers(axes), keepdims=0)
 
 
-def serialise(inputs: dict[str, Var], outputs: dict[str, Var]) -> bytes:
-    """A checked model with standard operators only. The same graph gives the same bytes."""
+def serialise(
+    inputs: dict[str, Var], outputs: dict[str, Var], defaults: Arrays | None = None
+) -> bytes:
+    """A checked model with standard operators only. The same graph gives the same bytes.
+
+    An input that has one of the `defaults` may be left out.
+    """
     model = spox.build(inputs, outputs)
+    for name, value in (defaults or {}).items():
+        model.graph.initializer.append(onnx.numpy_helper.from_array(value, name))
     model.ir_version = IR_VERSION
     model.producer_name = "interictal"
     onnx.checker.check_model(model, full_check=True)

@@ -4,21 +4,20 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
 from interictal.background.measurement import Measurement
-from interictal.bundle.graphs import Graph
 from interictal.errors import OUT_OF_MEMORY, InterictalError, MissingExtraError, RefusalError
-from interictal.readers.bids import with_events
 from interictal.recording import Recording
 from interictal.recording.electrodes import kind_of
 from interictal.recording.marks.account import seconds_marked
 from interictal.recording.marks.meaning import ACTIVATIONS
 from interictal.recording.marks.periods import RECOVERY
 from interictal.recording.spans import ALL_TIME, without
-from interictal.screen.method import MEASURES
+from interictal.screen.events import Events
+from interictal.screen.method import LIMITS, MEASURES
 from interictal.screen.screener import gather
 from interictal.seizures.features import StepPairer, detector_montage, steps_by_run
 from interictal.usable.examined_time import Origin
@@ -36,6 +35,7 @@ from interictal_training.simulation.artefacts import with_artefact
 # Further measurements, for export or for a study; every window, for a detector; or
 # the screen's candidates.
 Extra = Literal["detected", "study", "every window", "screen"] | None
+_KIND_OF_MEASURE = {"seizure": "seizure", "pattern": "periodic", "discharges": "sharp-transient"}
 _OTHER_EYES = {"eyes closed": "eyes open", "eyes open": "eyes closed"}
 
 
@@ -61,9 +61,7 @@ class MeasuringJob:
             return OUT_OF_MEMORY
 
     def _through_cache(self, entry: CohortEntry) -> MeasuredRecording:
-        recording = entry.options.read(entry.path)
-        if entry.events:
-            recording = with_events(recording, entry.events)
+        recording = entry.read()
         if entry.artefact:
             recording = with_artefact(recording, entry.artefact, entry.path.name)
         extra = self.extra
@@ -187,21 +185,21 @@ class MeasuringJob:
 
     def _screened(self, recording: Recording) -> Measurement:
         """Its features are the highest value of each measure, and NaN where there was none."""
-        recipe = self.recipe
         surveyed = survey(recording, without(ALL_TIME, recording.marked.excluded))
-        screener = gather(
-            recording, recipe.settings, recipe.preprocessing, recipe.graph, surveyed.isolated
-        )
-        evidence = screener.evidence(
-            Graph(recipe.head_content, "the head"), {}, recording.age_years
-        )
-        if not evidence.seconds_judged:
+        # With no limit, no event is found, and so none hides another.
+        screen = self.recipe.as_screen({LIMITS: np.full(len(MEASURES), np.inf)})
+        screener = gather(screen, recording, surveyed.isolated)
+        if not screener.judged:
             raise RefusalError("found no ten seconds that look like EEG")
+        background = screener.background(recording.age_years)
+        candidates = [(c.measure, str(c.finding.kind), c.value) for c in background.candidates]
+        for measure, value in cast(Events, screener.events).highest().items():
+            if math.isfinite(value):
+                candidates.append((measure, _KIND_OF_MEASURE[measure], value))
         highest = np.full((1, len(MEASURES)), np.nan, dtype=np.float32)
-        for candidate in evidence.candidates:
-            column = MEASURES.index(candidate.measure)
-            highest[0, column] = np.fmax(highest[0, column], candidate.value)
-        candidates = [(c.measure, c.finding.kind, c.value) for c in evidence.candidates]
+        for measure, _, value in candidates:
+            column = MEASURES.index(measure)
+            highest[0, column] = np.fmax(highest[0, column], value)
         return Measurement(
             features=highest,
             onsets_s=np.zeros(1),
@@ -210,7 +208,7 @@ class MeasuringJob:
             faults=np.zeros((1, 1), dtype=np.uint16),
             details={
                 "candidates": candidates,
-                "seconds": evidence.seconds_judged,
+                "seconds": screener.judged_s,
                 "interference_hz": surveyed.spoiling_hz,
             },
         )

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
+from interictal import __version__
 from interictal.background.measurement import Measurement, measure
 from interictal.bundle.contents import Bundle
-from interictal.bundle.graphs import FeatureGraph
+from interictal.bundle.graphs import Arrays, FeatureGraph, Graph
+from interictal.bundle.manifest import FORMAT_VERSION, Manifest, Provenance
 from interictal.bundle.settings import Settings
 from interictal.frontend.coefficients import design
 from interictal.methods import find_method
@@ -14,6 +16,7 @@ from interictal.usable.preprocessing import Preprocessing
 from interictal.usable.settings import Segments
 
 _loaded_graph = lru_cache(maxsize=1)(FeatureGraph)
+_loaded_head = lru_cache(maxsize=1)(Graph)
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,21 @@ class FeatureRecipe:
 
     def measure(self, recording: Recording, segments: Segments | None = None) -> Measurement:
         return measure(recording, self.preprocessing, self.graph, segments)
+
+    def as_screen(self, tables: Arrays) -> Bundle:
+        """To try it out, before it has a card and files."""
+        manifest = Manifest(
+            format_version=FORMAT_VERSION,
+            name="the screen",
+            method="screen",
+            provenance=Provenance("", "", "", 0, 0, 0, (), None, __version__),
+            validation=None,
+            settings=self.settings,
+            files={},
+            front_end=self.preprocessing.coefficients,
+        )
+        head = _loaded_head(self.head_content, "the head")
+        return Bundle(manifest, self.preprocessing, self.graph, head, tables)
 
 
 def new_recipe(method: str, settings: Settings, graph_content: bytes) -> FeatureRecipe:

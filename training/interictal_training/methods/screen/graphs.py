@@ -1,21 +1,22 @@
-"""The screen's two graphs: the spectrum and rhythms of each page, and the background's measures.
+"""The screen's two graphs. One measures each page, and the other decides on all of them.
 
-The search for single and periodic discharges picks peaks, which standard ONNX does badly. It is
-NumPy, in the runtime's ``screen/``.
+This module has the background's part of each. The network is in ``network.py``, and the decisions
+on what it sees are in ``joining.py``.
 """
 
 import numpy as np
-from scipy.signal import firwin
 from spox import Var
 
+from interictal.bundle.graphs import Arrays
 from interictal.bundle.settings import Settings
-from interictal.recording.arrays import Floats
 from interictal.screen.layout import POSTERIOR_PAIRS, RING, pair_weights
 from interictal.screen.method import (
     BACKGROUND_MEASURES,
     COLUMNS,
+    LIMITS,
+    MEASURES,
     PAGE_S,
-    RHYTHM_HZ,
+    ROW_COLUMNS,
     SFREQ,
     SPECTRUM_HZ,
 )
@@ -31,17 +32,17 @@ from interictal_training.graphs.building import (
     sum_over,
 )
 from interictal_training.graphs.spectra import tapered_power
+from interictal_training.methods.screen import joining, network
 
 _PAIRS = 2 * RING
 _TINY = 1e-6
-_SLOW_SFREQ = 32
 _LINE_FREE_BELOW_HZ = 7.5
 _SLOWEST_ADULT_HZ = 8.0
 _MEDIAN_BINS, _MEDIAN_STEP = 15, 5
 
 
-def feature_graph(settings: Settings) -> bytes:
-    """``(pages, pairs, columns)``. The runtime's ``screen/method.py`` names the columns."""
+def feature_graph(settings: Settings, weights: network.Weights) -> bytes:
+    """`features` and `rows`. The runtime's ``screen/method.py`` names their columns."""
     windows, uv = microvolts(settings.signal)
     samples = settings.signal.window
     pairs = reshape(op.matmul(floats(pair_weights()), uv), -1, samples)
@@ -52,56 +53,40 @@ def feature_graph(settings: Settings) -> bytes:
     swings = op.sub(
         op.reduce_max(seconds, axes=[2], keepdims=0), op.reduce_min(seconds, axes=[2], keepdims=0)
     )
-    columns = op.concat([spectrum, *_rhythms(pairs, samples), swings], axis=1)
-    return serialise({"windows": windows}, {"features": reshape(columns, -1, _PAIRS, COLUMNS)})
-
-
-def _rhythms(pairs: Var, samples: int) -> list[Var]:
-    """Repetition and power at each of `RHYTHM_HZ`, and the power of all."""
-    taps = firwin(SFREQ + 1, [0.7, 12], pass_zero=False, fs=SFREQ)
-    step = SFREQ // _SLOW_SFREQ
-    slow = _filter_and_decimate(pairs, samples, taps, step)
-
-    # Clip at the usual size of the waves, so that one large artefact does not pass for a rhythm.
-    sizes = op.abs(slow)
-    usual = op.reduce_mean(
-        op.min([sizes, op.mul(op.reduce_mean(sizes, axes=[1]), floats(1.5))]), axes=[1]
-    )
-    limit = op.mul(usual, floats(1.6))
-    steady = op.max([op.min([slow, limit]), op.neg(limit)])
-
-    length, hz = samples // step, np.arange(14 * PAGE_S)[:, None] / PAGE_S
-    power = tapered_power(
-        steady, np.full((1, length), np.sqrt(2) / length), length, np.arange(len(hz))
-    )
-    total = op.add(op.reduce_sum(power, integers([1])), floats(_TINY))
-    # The autocorrelation at one and two periods, less that at half a period before each.
-    turns = 2 * np.pi * hz / RHYTHM_HZ
-    comb = sum(np.cos(k * turns) - np.cos((k - 0.5) * turns) for k in (1, 2)) / 4
-    near = np.abs(hz - RHYTHM_HZ) <= np.maximum(0.25, 0.1 * RHYTHM_HZ)
-    return [op.div(op.matmul(power, floats(comb)), total), op.matmul(power, floats(near)), total]
-
-
-def _filter_and_decimate(x: Var, samples: int, taps: Floats, step: int) -> Var:
-    """Every `step`-th sample of ``(signals, samples)``, after a centred filter of one second.
-
-    Each second of the output is a matrix product of the two seconds of input around it. That takes
-    a tenth of the time of onnxruntime's Conv.
-    """
-    weights = np.zeros((2 * SFREQ, SFREQ // step))
-    for output in range(SFREQ // step):
-        weights[output * step : output * step + len(taps), output] = taps
-    padded = op.pad(x, integers([0, SFREQ // 2, 0, SFREQ // 2]))
-    halves = []
-    for start in (0, SFREQ):
-        seconds = op.slice(padded, integers([start]), integers([start + samples]), integers([1]))
-        halves.append(op.matmul(reshape(seconds, -1, SFREQ), floats(weights[start:][:SFREQ])))
-    return reshape(op.add(*halves), -1, samples // step)
+    outputs = {
+        "features": reshape(op.concat([spectrum, swings], axis=1), -1, _PAIRS, COLUMNS),
+        "rows": network.rows(reshape(pairs, -1, _PAIRS, samples), weights),
+    }
+    return serialise({"windows": windows}, outputs)
 
 
 def head_graph() -> bytes:
+    """Every input but the limits has a default, so that a caller can ask for either decision."""
+    inputs = {
+        LIMITS: argument(np.float64, len(MEASURES)),
+        "features": argument(np.float32, "windows", _PAIRS, COLUMNS),
+        "live": argument(np.float32, _PAIRS),
+        "rows": argument(np.float32, "pages", joining.CELLS, ROW_COLUMNS),
+        "onsets_s": argument(np.float64, "pages"),
+        "provoked": argument(np.bool_, "pages"),
+        "from_s": argument(np.float64),
+        "earlier_discharges": argument(np.float64, "earlier", 4),
+    }
+    defaults: Arrays = {
+        "features": np.zeros((1, _PAIRS, COLUMNS), dtype=np.float32),
+        "live": np.ones(_PAIRS, dtype=np.float32),
+        "rows": np.zeros((1, joining.CELLS, ROW_COLUMNS), dtype=np.float32),
+        "onsets_s": np.zeros(1),
+        "provoked": np.zeros(1, dtype=bool),
+        "from_s": np.array(-np.inf),
+        "earlier_discharges": np.zeros((0, 4)),
+    }
+    outputs = _background(inputs["features"], inputs["live"]) | joining.decide(inputs)
+    return serialise(inputs, outputs, defaults)
+
+
+def _background(features: Var, live: Var) -> dict[str, Var]:
     """From the most awake pages, and `live` for each pair, to `BACKGROUND_MEASURES`."""
-    features, live = argument(np.float32, "windows", _PAIRS, COLUMNS), argument(np.float32, _PAIRS)
     spectra = op.mul(_typical_spectra(features), reshape(live, -1, 1))
     is_posterior = np.kron(np.eye(2), np.isin(np.arange(RING), POSTERIOR_PAIRS))
     posterior = op.matmul(floats(is_posterior / len(POSTERIOR_PAIRS)), spectra)  # for each side
@@ -141,7 +126,7 @@ def head_graph() -> bytes:
         "voltage asymmetry": op.abs(left_over_right),
         "frequency asymmetry": op.abs(op.sub(left_hz, right_hz)),
     }
-    outputs = {
+    return {
         "scores": stack([scores[name] for name in BACKGROUND_MEASURES], 0),
         "slow_excess": slow_excess,
         "left_over_right": left_over_right,
@@ -149,7 +134,6 @@ def head_graph() -> bytes:
         "rhythm_uv": op.sqrt(op.mul(rhythm_power, floats(8))),  # of a sine, from peak to trough
         "prominence": prominence,
     }
-    return serialise({"features": features, "live": live}, outputs)
 
 
 def _typical_spectra(features: Var) -> Var:
