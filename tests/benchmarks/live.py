@@ -44,6 +44,12 @@ def push_for(name, hours):
 
 
 if __name__ == "__main__":
-    methods = ("alpha-normality", "spectral-entropy", "network-dynamics", "tensor-factors")
+    methods = (
+        "alpha-normality",
+        "spectral-entropy",
+        "network-dynamics",
+        "tensor-factors",
+        "screen",
+    )
     met = [push_for(f"{method}-1020", 1) for method in methods]
     sys.exit(not all([*met, push_for("combined-core", 1), push_for("coherence-seizure-1020", 24)]))

@@ -184,7 +184,7 @@ def not_judged(detection: "Detection") -> str:
     lost: dict[str, float] = {}
     for span in detection.unjudged:
         lost[span.reason] = lost.get(span.reason, 0) + span.duration_s
-    return ", ".join(f"{seconds:g} s ({reason})" for reason, seconds in lost.items())
+    return ", ".join(f"{seconds:g} s ({reason})" for reason, seconds in lost.items()) or "none"
 
 
 def alarm_rows(detection: "Detection") -> list[list[str]]:

@@ -32,11 +32,16 @@ class HeldPage:
     onset_s: float
     rows: Singles
     is_provoked: bool
-    uv: NDArray[np.float16]
+    quarter_uv: NDArray[np.int16]  # which takes half the room of single precision
 
     def between(self, start_s: float, stop_s: float) -> Floats:
         first, stop = (max(round((s - self.onset_s) * SFREQ), 0) for s in (start_s, stop_s))
-        return self.uv[:, first:stop].astype(float)
+        return self.quarter_uv[:, first:stop] / 4
+
+
+def hold(onset_s: float, rows: Singles, is_provoked: bool, uv: Singles) -> HeldPage:
+    quarter_uv = np.clip(4 * uv, -32767, 32767).astype(np.int16)
+    return HeldPage(onset_s, rows.copy(), is_provoked, quarter_uv)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from interictal.screen.describing import (
     HeldPage,
     episode_finding,
     group_finding,
+    hold,
     measure_discharge,
     measure_episode,
 )
@@ -58,8 +59,7 @@ class Events:
     def push(self, pages: Pages, provoked: Flags) -> None:
         """`provoked` flags activations, in which a periodic or rhythmic pattern does not count."""
         for row, onset_s in enumerate(pages.onsets_s.tolist()):
-            uv = np.clip(pages.uv[row], -6e4, 6e4).astype(np.float16)
-            self._held.append(HeldPage(onset_s, pages.rows[row].copy(), bool(provoked[row]), uv))
+            self._held.append(hold(onset_s, pages.rows[row], bool(provoked[row]), pages.uv[row]))
             if len(self._held) % _PAGES_AT_ONCE == 0:
                 self._settle()
 

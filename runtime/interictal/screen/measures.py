@@ -36,6 +36,8 @@ def rhythm_hz(pieces: Sequence[Floats], side: FindingSide, band_hz: Band) -> flo
     own = np.convolve(own, np.hanning(9), "same")
     around = sliding_window_view(np.pad(own, 24, mode="edge"), 49)[:, ::4]
     excess = np.maximum(own - np.maximum(median(around, axis=1), 0), 0)
+    is_peak = (own >= np.roll(own, 1)) & (own >= np.roll(own, -1))
+    excess = np.where(is_peak, excess, 0)  # or the flank of slower waves would win, at the edge
     excess[(band_hz[0] > _HZ) | (band_hz[1] < _HZ)] = -1
     peak = int((excess * np.sqrt(np.maximum(_HZ, band_hz[0]))).argmax())
     for harmonic in (3, 2):

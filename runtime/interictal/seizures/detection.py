@@ -63,6 +63,7 @@ class DetectorTrace:
     detection: Detection
     onsets_s: Floats
     confidence: Floats
+    step_s: float  # from one window to the next
 
 
 def trace_detection(
@@ -80,6 +81,7 @@ def trace_detection(
         detection=detection,
         onsets_s=np.concatenate(onsets_s),
         confidence=np.concatenate(confidence),
+        step_s=bundle.settings.signal.window_s,
     )
 
 

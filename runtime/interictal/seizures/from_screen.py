@@ -72,7 +72,7 @@ def trace_detection(
     detection = detect(bundle, recording, sensitivity, keep)
     share = np.concatenate(shares)
     confidence = share / (share + (1 - share) * np.exp(_limit(bundle, sensitivity)))
-    return DetectorTrace(bundle.manifest, detection, np.concatenate(onsets_s), confidence)
+    return DetectorTrace(bundle.manifest, detection, np.concatenate(onsets_s), confidence, 1.0)
 
 
 def _limit(bundle: Bundle, sensitivity: Sensitivity) -> float:

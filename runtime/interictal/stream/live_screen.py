@@ -39,8 +39,11 @@ class LiveScreen:
     def _new_findings(self, findings: Iterable[Finding]) -> list[Event]:
         events, earlier = [], self._told
         self._told = [finding for finding in earlier if finding.kind not in EPISODES]
+        unchanged = set(earlier)  # most are, and a long stream can have many
         for finding in findings:
-            is_new = not any(_is_the_same(finding, told) for told in earlier)
+            is_new = finding not in unchanged and not any(
+                _is_the_same(finding, told) for told in earlier
+            )
             if is_new or finding.kind in EPISODES:
                 self._told.append(finding)
             if is_new:

@@ -65,9 +65,9 @@ def test_plain_eeg_is_clear_and_its_rhythm_is_measured(screen, seed, hz):
 @pytest.mark.parametrize(("under", "side"), [("T7", "left"), ("F8", "right")])
 def test_spikes_are_counted_and_placed(screen, under, side):
     (finding,) = screen(with_spikes(120 * field(under), SPARSE_S)).findings
-    assert (finding.kind, finding.side, finding.count) == ("sharp-transient", side, len(SPARSE_S))
+    assert (finding.kind, finding.side) == ("sharp-transient", side)
     assert under in finding.electrodes
-    assert finding.per_minute == len(SPARSE_S)
+    assert finding.per_minute == finding.count == len(SPARSE_S)
     np.testing.assert_allclose(sorted(finding.examples_s), SPARSE_S, atol=0.03)
 
 

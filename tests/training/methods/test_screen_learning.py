@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,7 @@ from interictal_training.simulation.eeg import simulate
 from interictal_training.simulation.transients import dipole_field, plant, spike_and_wave
 
 SHIPPED = (FOLDER / "screen-1020/features.onnx").read_bytes()
+RULES = Path(__file__).parents[2] / "released/0.2.0/screen-1020"
 
 
 @pytest.fixture(scope="module")
@@ -111,9 +113,9 @@ def test_nobody_has_two_roles_and_those_with_marks_are_shared_out():
         people.split([entry("x", role="train")], seed=0)
 
 
-def with_spikes(seed, times_s, sign=1):
+def with_spikes(seed, times_s):
     eeg, rng = simulate(seed, 40), np.random.default_rng(1)
-    field = sign * 150 * dipole_field(eeg.electrodes, "T7", rng)
+    field = 150 * dipole_field(eeg.electrodes, "T7", rng)
     plant(eeg.uv, eeg.sfreq, field, spike_and_wave(eeg.sfreq, rng), times_s)
     return eeg
 
@@ -126,7 +128,7 @@ def source_of(bundle, path, eeg, marks=()):
 
 def test_a_marked_spike_stays_under_its_label_however_the_page_is_varied(bundle, tmp_path):
     eeg = with_spikes(0, [20])
-    eeg.uv[:] += 20 * (eeg.uv - simulate(0, 40).uv)  # larger than any artefact that is added
+    eeg.uv[:] += 12 * (eeg.uv - simulate(0, 40).uv)  # larger than any artefact that is added
     source = source_of(bundle, tmp_path / "a.edf", eeg, [Mark("spike", 19.85, 20.25, "left")])
     rng, in_place = np.random.default_rng(0), []
     for pairs_uv, labels in (source.page(rng) for _ in range(150)):
@@ -134,6 +136,14 @@ def test_a_marked_spike_stays_under_its_label_however_the_page_is_varied(bundle,
             pair, sample = np.unravel_index(np.abs(pairs_uv).argmax(), pairs_uv.shape)
             in_place.append(labels.marked_spike[pair // 8, sample // 32])
     assert (len(in_place) > 30, np.mean(in_place) > 0.85) == (True, True)
+
+
+def test_what_follows_a_seizure_without_an_end_is_not_learned_from(bundle, tmp_path):
+    eeg = replace(simulate(0, 90), annotations=((20.0, 0.0, "seizure onset"),))
+    (tmp_path / "a.edf").write_bytes(eeg.edf())
+    item = entry(tmp_path / "a.edf", marks=marks_in(eeg.recording()))
+    (excerpt,) = excerpts_of(item, bundle.preprocessing, 5)
+    assert (excerpt.duration_s, excerpt.marks) == (30, (Mark("seizure", 20, 30),))
 
 
 def test_mining_finds_the_page_with_the_false_find(bundle, tmp_path):
@@ -200,7 +210,24 @@ def test_dismissed_findings_are_unlearned_in_someone_left_out(marked, tmp_path):
     assert "network started as that of screen-1020" in manifest.provenance.trained_on
 
 
-@pytest.mark.parametrize(("steps", "code"), [("", 0), ("steps = 5", 2)])
+@pytest.mark.parametrize(
+    ("learning", "out", "message"),
+    [
+        ('start_from = "alpha-normality-1020"', "mine", "which is no screen"),
+        (f'start_from = "{RULES.as_posix()}"', "mine", "no network to start from"),
+        ('start_from = ""\nsteps = 0', "mine", "cannot be 0"),
+        ("steps = -1", "mine", "learning.steps must be"),
+        ("", "c.toml/mine", "cannot write"),
+    ],
+)
+def test_what_cannot_work_is_refused_before_the_fit(marked, tmp_path, learning, out, message):
+    (tmp_path / "c.toml").write_text(f"[learning]\n{learning}\n")
+    with pytest.raises(InterictalError, match=message):
+        config = read_config("screen", tmp_path / "c.toml")
+        screen.train(config, marked / "cohort.tsv", tmp_path / out)
+
+
+@pytest.mark.parametrize(("steps", "code"), [("", 0), ("steps = 5", 1)])
 def test_without_pytorch_only_the_limits_are_set(marked, tmp_path, steps, code):
     (tmp_path / "c.toml").write_text(f"[learning]\n{steps}\n")
     program = """

@@ -4,21 +4,19 @@ Training always sets the limits from healthy people. It first fits the network, 
 marks or the config asks for that. Otherwise the screen keeps the network that it starts from.
 """
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from interictal import __version__
-from interictal.background.standing import REFERENCE
 from interictal.bundle.contents import Bundle
 from interictal.bundle.graphs import Arrays
 from interictal.bundle.load import load_bundle
 from interictal.bundle.manifest import Manifest, Provenance
 from interictal.bundle.shipped import locate
-from interictal.errors import MissingExtraError, UsageError, listed
+from interictal.errors import InterictalError, MissingExtraError, UsageError, listed
 from interictal.methods import ALL_METHODS
 from interictal.output.terminal.console import busy, columns, paragraphs
 from interictal.screen import SCREENS
@@ -79,6 +77,7 @@ def train(
     if start and not steps:
         fitted = _with_new_limits(config, start, healthy_cohort(config, cohort), workers)
     else:
+        _check_writable(out)
         fitted = _with_a_new_network(config, start, entries, marked, steps, workers)
     manifest = draft_manifest(
         config, fitted.recipe, _provenance(config, start, fitted), fitted.validation
@@ -149,6 +148,13 @@ def _steps(config: Config, start: Bundle | None, marks: int, notes: list[str]) -
     return STEPS_IF_FITTED
 
 
+def _check_writable(out: Path) -> None:
+    """Before a fit that may take an hour, and not after it."""
+    folder = next(parent for parent in out.absolute().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InterictalError(f"cannot write {out}: {folder} is not a folder that may be written")
+
+
 def _recipe(config: Config, feature_graph: bytes) -> FeatureRecipe:
     recipe = new_recipe(config.method, config.settings, feature_graph)
     return replace(recipe, head_content=graphs.head_graph())
@@ -163,7 +169,7 @@ def _with_new_limits(
         validation = limits.evaluate(config.settings, measured.recordings)
         healthy = limits.healthy_values(measured.recordings)
     tables = limits.as_tables(limits.fit_limits(config.settings, healthy))
-    return _Fitted(recipe, {**tables, REFERENCE: np.sort(healthy, axis=0)}, validation, measured)
+    return _Fitted(recipe, tables, validation, measured)
 
 
 def _with_a_new_network(

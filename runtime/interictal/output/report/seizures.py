@@ -94,7 +94,7 @@ def _pages(recording: Recording, detection: Detection) -> list[Picture | str | N
 
 
 def _by_side(trace: DetectorTrace, end_s: float) -> Picture:
-    step_s = max(trace.manifest.settings.signal.window_s, end_s / _MOST_POINTS)
+    step_s = max(trace.step_s, end_s / _MOST_POINTS)
     highest = np.full((int(end_s / step_s) + 1, 2), np.nan)
     np.fmax.at(highest, (trace.onsets_s / step_s + 1e-6).astype(int), trace.confidence)
     thinned = f" (the highest in each {step_s:.0f} s)" if step_s >= 2 else ""

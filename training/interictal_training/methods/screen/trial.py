@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from interictal.bundle.contents import Bundle
-from interictal.errors import RefusalError
+from interictal.errors import InterictalError
 from interictal.recording import Recording
 from interictal.screen.findings import Finding
 from interictal.screen.layout import PLACES
@@ -94,7 +94,7 @@ def _events(bundle: Bundle, recording: Recording) -> list[Finding]:
     """What cannot be judged has none, and so counts as missed."""
     try:
         screener = gather(bundle, recording)
-    except RefusalError:
+    except InterictalError:
         return []
     return screener.events.findings(screener.judged_s, is_over=True) if screener.judged else []
 

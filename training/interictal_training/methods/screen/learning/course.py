@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 
-from interictal.errors import InterictalError, RefusalError
+from interictal.errors import InterictalError
 from interictal.extras import require
 from interictal.output.terminal.console import progress
 from interictal.usable.preprocessing import Preprocessing
@@ -12,7 +12,6 @@ from interictal_training.methods.screen.learning.pages import PageSource
 from interictal_training.methods.screen.learning.people import MarkedEntry
 from interictal_training.methods.screen.network import Weights
 
-_FIT = "interictal_training.methods.screen.learning.fit"
 _MOST_EXCERPTS = 2000  # about two gigabytes
 
 
@@ -30,8 +29,10 @@ def learn(
     jobs: int | None,
 ) -> Weights:
     """With more than one job, a second process makes the pages."""
+    from interictal_training.methods.screen.learning.fit import fit  # it imports PyTorch
+
     source = PageSource(_excerpts(entries, preprocessing), preprocessing.coefficients)
-    return require(_FIT, "learn", "fitting the screen's network").fit(
+    return fit(
         source,
         start,
         steps,
@@ -47,7 +48,7 @@ def _excerpts(entries: Sequence[MarkedEntry], preprocessing: Preprocessing) -> l
     for item in progress(entries, "Reading"):
         try:
             excerpts += excerpts_of(item, preprocessing, most)
-        except RefusalError:  # measuring the cohort says why
+        except InterictalError:  # measuring the cohort says why
             continue
     if not excerpts:
         raise InterictalError(

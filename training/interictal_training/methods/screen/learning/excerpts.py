@@ -7,7 +7,7 @@ import numpy as np
 
 from interictal.frontend.fixed_point import COUNTS_PER_UV
 from interictal.recording.arrays import Flags, Singles
-from interictal.recording.spans import ALL_TIME, without
+from interictal.recording.spans import ALL_TIME, union, without
 from interictal.screen.layout import RING, find_layout, side_weights
 from interictal.screen.method import PAGE_S, SFREQ, STEP_S
 from interictal.screen.pages import working_places
@@ -47,17 +47,19 @@ def excerpts_of(item: MarkedEntry, preprocessing: Preprocessing, most: int) -> l
     recording, marks = item.read(), item.marks
     layout = find_layout(recording.wiring)
     cutter = step_cutter(preprocessing, layout, recording.channels)
-    unsure = [p.span for p in recording.marked.periods if p.subject == "seizure" and p.guessed]
     tests = recording.marked.spans("calibration", "impedance")
+    # A seizure without an end may go on for minutes beyond the time that is taken as marked.
+    unended = [p.span for p in recording.marked.periods if p.subject == "seizure" and p.guessed]
+    unsure = without(union(unended), union((mark.onset_s, mark.stop_s) for mark in marks))
     marked, unmarked = [], []
-    for whole in cutter.ranges(recording.runs, without(ALL_TIME, tests)):
+    for whole in cutter.ranges(recording.runs, without(ALL_TIME, union(tests + unsure))):
         for part in _in_parts(whole):
             start_s = part.run.onset_s + part.first / SFREQ
             stop_s = start_s + part.count * STEP_S
             inside = [m.moved(start_s) for m in marks if m.onset_s < stop_s and m.stop_s > start_s]
             if inside:
                 marked.append((part, tuple(inside)))
-            elif not any(first_s < stop_s and last_s > start_s for first_s, last_s in unsure):
+            else:
                 unmarked.append((part, ()))
 
     excerpts = []

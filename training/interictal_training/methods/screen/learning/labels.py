@@ -18,6 +18,7 @@ _IN_A_REAL_SEIZURE = 0.06
 _IF_UNREAD = 0.6
 _SPIKES_IF_UNREAD = 0.03  # the weight of "no spike" there
 _A_SPIKE_COUNTS = 2.5  # as so many cells without one
+_A_DISMISSAL_COUNTS = 5.0
 _SIDE_HOLDS_S = 20.0  # after the onset of a real seizure, which may then spread
 
 
@@ -76,7 +77,7 @@ class Labels:
         if mark.dismissed:
             around = _cells(mark.onset_s - 0.25, mark.stop_s + 0.25)
             self.right[1:, around] = 0
-            self.spike_weights[:, around] = 1
+            self.spike_weights[:, around] = _A_DISMISSAL_COUNTS
             return
         self.spike_weights[:, _cells(mark.onset_s - 0.4, mark.stop_s + 0.4)] = 0
         if mark.kind == "spike":

@@ -23,6 +23,7 @@ from interictal_training.simulation.waves.scene import Scene
 
 # The share of the pages that start from each kind of real time. All others start from any time.
 _MARKED_SHARE, _MISTAKEN_SHARE, _UNTOUCHED_SHARE = 0.17, 0.05, 0.04
+_DISMISSED_SHARE = 0.12
 
 _SAMPLES = (PAGE_S + 2 * MARGIN_S) * SFREQ  # with a margin, in which the filters settle
 _HZ = fft.rfftfreq(_SAMPLES, 1 / SFREQ)
@@ -46,7 +47,7 @@ class Page:
 
 @dataclass
 class PageSource:
-    """`mistaken` are the moments at which a network, or the screen before it, found too much."""
+    """`mistaken` are the moments at which the network has found too much."""
 
     excerpts: Sequence[Excerpt]
     coefficients: Coefficients
@@ -69,8 +70,11 @@ class PageSource:
             page = _cut(self._any_moment(rng), 1.0)
             return _in_pairs(page.uv, page.working), _labels_of(page)
         is_plain = False
-        if drawn < _UNTOUCHED_SHARE + _MISTAKEN_SHARE and (self.mistaken or self._dismissed):
-            moment = self._mistaken_moment(rng)
+        if drawn < _UNTOUCHED_SHARE + _MISTAKEN_SHARE and self.mistaken:
+            excerpt, middle_s = self.mistaken[rng.integers(len(self.mistaken))]
+            moment = excerpt, middle_s + rng.uniform(-2, 2)
+        elif drawn < _UNTOUCHED_SHARE + _MISTAKEN_SHARE + _DISMISSED_SHARE and self._dismissed:
+            moment = _within(rng, *self._dismissed[rng.integers(len(self._dismissed))])
         elif drawn > 1 - _MARKED_SHARE and self._marked:
             chosen = rng.choice(len(self._marked), p=self._marked_shares)
             moment = _within(rng, *self._marked[chosen])
@@ -87,12 +91,6 @@ class PageSource:
     def _any_moment(self, rng: np.random.Generator) -> Moment:
         excerpt = self._plain[rng.choice(len(self._plain), p=self._plain_shares)]
         return excerpt, rng.uniform(0, excerpt.duration_s)
-
-    def _mistaken_moment(self, rng: np.random.Generator) -> Moment:
-        if self._dismissed and (not self.mistaken or rng.random() < 0.5):
-            return _within(rng, *self._dismissed[rng.integers(len(self._dismissed))])
-        excerpt, middle_s = self.mistaken[rng.integers(len(self.mistaken))]
-        return excerpt, middle_s + rng.uniform(-2, 2)
 
     def _varied(self, rng: np.random.Generator, moment: Moment, is_plain: bool) -> Page:
         """As if from another person, amplifier or cap."""
