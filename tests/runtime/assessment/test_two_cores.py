@@ -51,7 +51,7 @@ def test_progress_rises_to_the_end_and_never_falls(ictal, monkeypatch):
     shares = []
     interictal.assess(ictal.recording().followed_by(shares.append))
     assert shares == sorted(shares)
-    assert shares[0] < 0.2
+    assert shares[0] < 0.3  # the screen, which is half of the work, reads this in two chunks
     assert shares[-1] == pytest.approx(1)
 
 
