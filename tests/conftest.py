@@ -16,6 +16,7 @@ from hypothesis import HealthCheck, settings
 
 import interictal
 from interictal_training.simulation.eeg import Person, Rhythm, simulate
+from interictal_training.simulation.transients import dipole_field
 from needs import missing
 
 ROOT = Path(__file__).parent.parent
@@ -84,6 +85,17 @@ def ictal():
     calm, wild = (simulate(0, 240, person=Person(rhythms=own)) for own in ((), rhythms))
     calm.uv[:, 200 * 128 : 230 * 128] = wild.uv[:, 200 * 128 : 230 * 128]
     return calm
+
+
+@pytest.fixture(scope="session")
+def evolving():
+    """Simulated: a sharp rhythm over the left temple, which slows and grows from 200 to 230 s."""
+    eeg, share = simulate(0, 240), np.linspace(0, 1, 30 * 128)
+    phase = 2 * np.pi * np.cumsum(7 - 4 * share) / 128
+    wave = (70 + 80 * share) * (np.sin(phase) + 0.4 * np.cos(2 * phase))
+    field = dipole_field(eeg.electrodes, "T7", np.random.default_rng(1))
+    eeg.uv[:, 200 * 128 : 230 * 128] += field[:, None] * wave
+    return eeg
 
 
 @pytest.fixture(scope="session")

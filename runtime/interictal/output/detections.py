@@ -71,4 +71,5 @@ def write_alarm_marks(path: Path, file: FileDetection) -> None:
             (span.onset_s, span.duration_s, f"Interictal: not judged ({span.reason})")
             for span in detection.unjudged
         ]
+    marks = marks or [(0.0, 0.0, "Interictal: no alarm, which does not rule out a seizure")]
     atomic.write_file(path, marks_file(sorted(marks), file.started))

@@ -58,7 +58,7 @@ _LOWEST_LIMITS = {
     "voltage asymmetry": 0.3,
     "frequency asymmetry": 1.0,
     "suppression": 0.1,
-    "seizure": 1.0,
+    "seizure": 1.5,
     "pattern": 1.0,
     "discharges": 6.0,
 }

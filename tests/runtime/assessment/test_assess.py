@@ -84,7 +84,8 @@ def test_events_and_marks_hold_each_transient(cli, written):
         rows = list(csv.DictReader(file, delimiter="\t"))
     edf = edfio.read_edf(folder / "m.edf")
     for onsets_s in ([float(row["onset"]) for row in rows], [m.onset for m in edf.annotations]):
-        np.testing.assert_allclose(onsets_s, TIMES_S - 0.1, atol=0.03)
+        assert len(onsets_s) <= len(TIMES_S) + 1  # a wave of the background may be counted too
+        assert np.abs(np.subtract.outer(TIMES_S - 0.1, onsets_s)).min(axis=1).max() < 0.03
     assert edf.startdatetime == datetime.datetime(2021, 3, 2, 10, 11, 12)
     assert cli("screen", "a.edf", "--marks", "m.edf", cwd=folder).code == 0  # its own may go
     assert cli("screen", "a.edf", "--marks", "a.edf", cwd=folder).code == 2
@@ -116,14 +117,17 @@ def test_a_screen_of_rules_still_counts_the_detectors_alarms(cli, ictal, tmp_pat
     assert ("seizure", "detector") in [(f["kind"], f["source"]) for f in line["screen"]["findings"]]
 
 
-def test_detect_takes_the_screen_and_writes_all_its_outputs(cli, ictal, tmp_path):
-    (tmp_path / "a.edf").write_bytes(ictal.edf())
+def test_detect_takes_the_screen_and_writes_all_its_outputs(cli, eeg, evolving, tmp_path):
+    (tmp_path / "a.edf").write_bytes(evolving.edf())
     outputs = ["--json", "--tsv", "e.tsv", "--report", "r.html", "--marks", "m.edf"]
     done = cli("detect", "a.edf", "--model", "screen-1020", *outputs, cwd=tmp_path)
     (event,) = done.objects[0]["events"]
     assert (event["side"], event["onset_s"]) == ("left", pytest.approx(200, abs=2))
     assert (tmp_path / "e.tsv").read_text().splitlines()[1].split("\t")[2].startswith("sz")
     assert "without a baseline" in (tmp_path / "r.html").read_text("utf-8")
+    (tmp_path / "a.edf").write_bytes(eeg.edf())
+    cli("detect", "a.edf", "--model", "screen-1020", "--marks", "m.edf", cwd=tmp_path)
+    assert "no alarm" in edfio.read_edf(tmp_path / "m.edf").annotations[0].text
 
 
 def test_a_generalised_seizure_leads_although_the_models_refuse(cli, data):

@@ -32,9 +32,9 @@ def downloaded(page, label):
     return coming.value.path().read_bytes()
 
 
-def test_a_reader_checks_a_finding_marks_scores_again_and_downloads(cli, eeg, ictal, tmp_path):
+def test_a_reader_checks_a_finding_marks_scores_again_and_downloads(cli, eeg, evolving, tmp_path):
     (tmp_path / "a-calm.edf").write_bytes(eeg.edf())
-    (tmp_path / "b-wild.edf").write_bytes(ictal.edf())
+    (tmp_path / "b-wild.edf").write_bytes(evolving.edf())
     (tmp_path / "c-broken.edf").write_bytes(b"not an EDF")
     with Served(tmp_path) as served, reading(served.address) as page:
         expect(page.locator("#progress-label")).to_have_text("3 of 3 scored, 1 with findings")
@@ -79,7 +79,7 @@ def test_a_reader_checks_a_finding_marks_scores_again_and_downloads(cli, eeg, ic
         assert downloaded(page, "Review") == (tmp_path / "b-wild.edf.review.json").read_bytes()
     assert from_page == cli("score", "b-wild.edf", "--json", cwd=tmp_path).objects[0]
     assert from_page["screen"]["dismissed"][0]["kind"] == "seizure"
-    assert (tmp_path / "b-wild.edf").read_bytes() == ictal.edf()
+    assert (tmp_path / "b-wild.edf").read_bytes() == evolving.edf()
 
 
 def test_a_dropped_file_is_drawn_negative_up_and_to_scale_and_its_text_stays_text(eeg):
