@@ -13,7 +13,7 @@ from pathlib import Path
 
 Row = dict[str, str]
 
-COLUMNS = ("recording", "subject", "role", "group", "site", "age", "side", "events")
+COLUMNS = ("recording", "subject", "role", "group", "site", "age", "side", "events", "stage")
 # How many of each site's people are for the thresholds, and how many for the test. The others are
 # for training. The terms of `sleep` and `children` allow no training.
 HELD_OUT = {
@@ -46,11 +46,11 @@ def events_file(out: Path, row: Row, onset_s: float, duration_s: float, text: st
 
 
 def recordings(data: Path, out: Path) -> Iterator[Row]:
-    yield from table(data, "healthy-1020/cohort.tsv")
-    yield from table(data, "ahepa/cohort.tsv")
+    for row in (*table(data, "healthy-1020/cohort.tsv"), *table(data, "ahepa/cohort.tsv")):
+        yield row | {"stage": "W"}
     for row in table(data, "guinea-bissau/cohort.tsv"):
         if row["group"] == "control":  # nobody has read the patients' EEGs
-            yield row | {"group": "headset control", "site": "headset"}
+            yield row | {"group": "headset control", "site": "headset", "stage": "W"}
     for row in table(data, "sleep/cohort.tsv"):
         yield row | {"group": "sleeper", "site": "sleep"}
     for row in table(data, "children/cohort.tsv"):
@@ -62,6 +62,8 @@ def recordings(data: Path, out: Path) -> Iterator[Row]:
     for row in table(data, "chb-mit/clips.tsv"):
         if row["content"] == "seizure":
             row["events"] = events_file(out, row, 0, float(row["seconds"]), "seizure")
+        else:  # the minutes after one
+            row["stage"] = "neither"
         yield row | {"group": "epilepsy", "site": "chb-mit"}
     for row in table(data, "patterns/cohort.tsv"):
         if row["pattern"] != "other":

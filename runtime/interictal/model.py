@@ -15,6 +15,7 @@ from interictal.bundle.shipped import locate
 from interictal.errors import UsageError
 from interictal.methods import ALL_METHODS
 from interictal.recording import Recording
+from interictal.recording.spans import Span
 from interictal.screen import SCREENS
 from interictal.usable.settings import Segments
 from interictal.usable.sharing import SharedWork
@@ -79,7 +80,11 @@ def load_model(name_or_dir: str | os.PathLike[str]) -> Model:
 
 
 def score_with_trace(
-    model: Model, recording: Recording, segments: Segments | None, shared: SharedWork | None = None
+    model: Model,
+    recording: Recording,
+    segments: Segments | None,
+    shared: SharedWork | None = None,
+    left_out: tuple[Span, ...] = (),
 ) -> ScoreTrace:
     """`Model.score`, with what a report needs to show how the result came about."""
     if not isinstance(recording, Recording):
@@ -87,7 +92,7 @@ def score_with_trace(
     check_command(model, "score")
     if segments not in (None, *get_args(Segments)):
         raise UsageError(f"segments must be auto, annotated or all, not {segments!r}")
-    return Scorer(model._bundle).score(recording, segments, shared or SharedWork())
+    return Scorer(model._bundle).score(recording, segments, shared or SharedWork(), left_out)
 
 
 def detect_with_trace(

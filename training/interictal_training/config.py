@@ -19,13 +19,14 @@ PAPER_LAYOUT = "1020"
 
 @dataclass(frozen=True)
 class CohortConfig:
-    """Which column holds the group, and which groups are healthy."""
+    """Which column holds the group, which groups are healthy, and which time is measured."""
 
     group_column: str = "group"
     population: str | None = None  # a further cohort, relative to the config file
     also: tuple[str, ...] = ()  # cohorts to join to the first, relative to the config file
     groups: tuple[str, ...] = ()  # the only groups to use; empty means all
     healthy: tuple[str, ...] = ("control", "controls", "healthy", "healthy control", "hc")
+    waking_only: bool = False  # only the time that the screen finds awake with closed eyes
 
 
 @dataclass(frozen=True)

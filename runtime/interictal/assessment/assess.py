@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from interictal.assessment.model_set import ModelSet
 from interictal.assessment.progress import Progress
-from interictal.background.overall import Overall, overall_of
+from interictal.background.kinds import without_category
+from interictal.background.overall import Overall, overall_of, why_not_ranked
 from interictal.background.result import Result
 from interictal.background.scoring import ScoreTrace
 from interictal.errors import UsageError, listed
@@ -24,12 +25,17 @@ if TYPE_CHECKING:  # the screen is imported on use, since a model that is named 
 @dataclass(frozen=True)
 class Assessment:
     """`screen` is None only for models that were asked for by name. `overall` needs a model for
-    the recording's kind that could score it.
+    the recording's kind that could score it, and time that is like the healthy people's.
     """
 
     screen: "Screening | None"
     overall: Overall | None
     results: tuple[Result, ...]
+
+    @property
+    def not_ranked(self) -> str | None:
+        """Why the scores are not ranked, if the person or the time is the cause."""
+        return why_not_ranked(self.results)
 
     def to_dict(self) -> dict[str, Any]:
         """As ``score --json`` prints it."""
@@ -37,6 +43,7 @@ class Assessment:
         if self.screen:
             values["screen"] = self.screen.to_dict()
             values["overall"] = self.overall.to_dict() if self.overall else None
+            values["not_ranked"] = self.not_ranked
         return values | {"results": [result.to_dict() for result in self.results]}
 
 
@@ -85,17 +92,19 @@ def screen_alone(
 def _screen_and_score(
     models: ModelSet, recording: Recording, segments: Segments | None
 ) -> tuple[Assessment, list[ScoreTrace]]:
-    """Each model is loaded by the thread that runs it, since loading takes time too."""
+    """The screen says which time the models use. They load meanwhile, since that takes time too."""
     from interictal.assessment.screening import reviewed_screening
     from interictal.assessment.two_cores import two_threads
+    from interictal.assessment.waking import score_waking_time
 
-    shared, finished = SharedWork(), []
+    shared = SharedWork()
+    finished: list[str] = []
     with two_threads(recording) as (threads, stoppable):
         progress = Progress(stoppable, ("screen", "models"))
         unfollowed = stoppable.followed_by(None)  # a model reads here and there, and more than once
 
         def score(name: str) -> ScoreTrace:
-            trace = score_with_trace(models.load(name), unfollowed, segments, shared)
+            trace = score_waking_time(models.load(name), unfollowed, screening, segments, shared)
             finished.append(name)
             progress.note("models", len(finished) / len(names))
             return _with_advice(trace, models, recording)
@@ -103,8 +112,10 @@ def _screen_and_score(
         followed = progress.recording_for("screen")
         screened = threads.submit(lambda: reviewed_screening(models.screen, followed, shared))
         names = models.names_for(recording.wiring)
-        coming = {name: threads.submit(score, name) for name in models.in_working_order(names)}
+        for name in names:
+            threads.submit(models.load, name)
         screening = screened.result()
+        coming = {name: threads.submit(score, name) for name in models.in_working_order(names)}
         traces = [coming[name].result() for name in names]
     traces = [replace(trace, result=_after_screen(trace.result, screening)) for trace in traces]
     results = tuple(trace.result for trace in traces)
@@ -135,15 +146,11 @@ def _after_screen(result: Result, screening: "Screening") -> Result:
         cause = "The screen's findings may be the cause, so do not take this for artefact."
         if result.status == "ok" or "clean EEG" in result.reason or "irregular" in result.reason:
             result = replace(result, reason=f"{result.reason.rstrip('.')}. {cause}")
-    if "classes" not in result.details:
-        return result
     why = "the screen has findings" if screening.findings else "the screen could not judge it"
-    premise = (
-        f"no category is given, since {why}: the classifiers' premise, an EEG in which a reader "
-        "sees nothing, does not hold"
+    return without_category(
+        result,
+        f"{why}: the classifiers' premise, an EEG in which a reader sees nothing, does not hold",
     )
-    details = result.details | {"no_category": premise}
-    return _warned(replace(result, category=None, details=details), premise)
 
 
 def _warned(result: Result, warning: str) -> Result:

@@ -1,6 +1,6 @@
 """From a recording to the features of its usable windows. Training and scoring both call this."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from interictal.bundle.graphs import FeatureGraph
 from interictal.recording import Recording
 from interictal.recording.arrays import Flags, Floats, Singles
+from interictal.recording.spans import Span, union
 from interictal.usable.choice import WindowChoice, choose_windows
 from interictal.usable.cleaning.steps import clean
 from interictal.usable.examined_time import ORIGIN_WARNINGS, Origin, choose_time
@@ -51,13 +52,16 @@ def measure(
     graph: FeatureGraph,
     segments: Segments | None = None,
     shared: SharedWork | None = None,
+    left_out: Sequence[Span] = (),
 ) -> Measurement:
     """The steps from a recording to features. A refusal continues a sentence about the model."""
     channels = recording.channels
     montage = preprocessing.montage(recording.wiring, channels)
     cleaning = clean(recording, montage, preprocessing)
     cutter = preprocessing.cutter(cleaning.montage, channels)
-    time = choose_time(recording, preprocessing, cutter, segments, cleaning.asleep)
+    time = choose_time(
+        recording, preprocessing, cutter, segments, union([*cleaning.asleep, *left_out])
+    )
     shared = shared or SharedWork()
     survey = shared.survey(recording, time.spans)
     choice = choose_windows(recording, preprocessing, cutter.without(survey.isolated), time, shared)

@@ -1,9 +1,10 @@
 """One standing over all methods: how unusual a recording is among healthy people."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from interictal.background.kinds import NOT_COMPARABLE
 from interictal.background.result import Result
 
 UNUSUALNESS = "unusualness"  # the variant that `combined` gives when fitted on healthy people alone
@@ -44,3 +45,10 @@ def overall_of(results: Iterable[Result]) -> Overall | None:
                 trained_on=result.details["trained_on"],
             )
     return None
+
+
+def why_not_ranked(results: Sequence[Result]) -> str | None:
+    """Why there is no overall standing, if the person or the time is unlike the reference's."""
+    if overall_of(results):
+        return None
+    return next((r.details[NOT_COMPARABLE] for r in results if NOT_COMPARABLE in r.details), None)

@@ -13,7 +13,7 @@ from interictal.background.measurement import Measurement, measure
 from interictal.background.methods import BACKGROUND_METHODS
 from interictal.background.overall import UNUSUALNESS
 from interictal.background.result import Result
-from interictal.background.standing import age_warnings, percentile, reference_scores
+from interictal.background.standing import age_warnings, percentile, reference_scores, site_warnings
 from interictal.bundle.contents import Bundle
 from interictal.bundle.manifest import Manifest
 from interictal.errors import MissingExtraError, RefusalError, TooLittleEEGError
@@ -21,7 +21,7 @@ from interictal.recording import Recording
 from interictal.recording.arrays import Floats, Singles
 from interictal.recording.electrodes import kind_of
 from interictal.recording.marks.account import doubts, mark_at_fault, time_taken
-from interictal.recording.spans import as_json, covered
+from interictal.recording.spans import Span, as_json, covered
 from interictal.usable.quality.faults import count_faults
 from interictal.usable.settings import Segments
 from interictal.usable.sharing import SharedWork
@@ -39,13 +39,17 @@ class Scorer:
             self._score_name = f"probability of {self.classes.positive}"
 
     def score(
-        self, recording: Recording, segments: Segments | None, shared: SharedWork
+        self,
+        recording: Recording,
+        segments: Segments | None,
+        shared: SharedWork,
+        left_out: tuple[Span, ...] = (),
     ) -> "ScoreTrace":
         """A recording that the model cannot judge gives a refused result."""
         measurement = None
         follows_marks = (segments or self.bundle.settings.segments.mode) != "all"
         try:
-            measurement = self._measure_once(recording, segments, shared)
+            measurement = self._measure_once(recording, segments, shared, left_out)
             result = self.result(measurement, kind_of(recording.wiring), recording.age_years)
             if follows_marks and (marks := time_taken(recording)):
                 result = replace(result, details=result.details | {"time_taken_by_marks": marks})
@@ -98,7 +102,14 @@ class Scorer:
         if self.classes:
             feature_names = self.method.feature_names(bundle.settings)
             result = classify(result, outputs, bundle.tables, feature_names, self.classes)
-        return for_kind(result, bundle.manifest.provenance, kind)
+        result = for_kind(result, bundle.manifest.provenance, kind)
+        if result.percentile is None:
+            return result
+        only_high = headline_name == UNUSUALNESS
+        of_sites = site_warnings(bundle.tables, names.index(headline_name), only_high)
+        return replace(
+            result, warnings=(*result.warnings, *(f"{bundle.name} {x}" for x in of_sites))
+        )
 
     def refusal(self, reason: str) -> Result:
         """`reason` continues a sentence that starts with the model's name."""
@@ -111,13 +122,17 @@ class Scorer:
         )
 
     def _measure_once(
-        self, recording: Recording, segments: Segments | None, shared: SharedWork
+        self,
+        recording: Recording,
+        segments: Segments | None,
+        shared: SharedWork,
+        left_out: tuple[Span, ...],
     ) -> Measurement:
         """A bundle and its calibrated copy have the same features, so they share them."""
         preprocessing, graph = self.bundle.preprocessing, self.bundle.feature_graph
         return shared.measurements.get(
-            (preprocessing, graph.content, segments),
-            lambda: measure(recording, preprocessing, graph, segments, shared),
+            (preprocessing, graph.content, segments, left_out),
+            lambda: measure(recording, preprocessing, graph, segments, shared, left_out),
         )
 
     def _variants(

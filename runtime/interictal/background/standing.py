@@ -23,6 +23,8 @@ REFERENCE_AGES = "reference_ages"
 # Where age helps: each variant's change in a year, and the reference as if all were of age 0.
 AGE_SLOPES = "age_slopes"
 AT_AGE_ZERO = "_at_age_zero"  # ends the name of a reference table
+# ``(2, variants)``: the shares below and above the usual range, when ranked among the other sites.
+OUTSIDE_AT_OTHER_SITES = "outside_at_other_sites"
 TIE = 2e-5  # scores within this share of each other are equal, whatever the processor's rounding
 
 
@@ -58,6 +60,20 @@ def age_warnings(tables: Arrays, age_years: int | None) -> list[str]:
     if is_outside:
         return [f"the age of {age_years} is outside the healthy reference, which is {ages}"]
     return []
+
+
+def site_warnings(tables: Arrays, variant: int, only_high: bool) -> list[str]:
+    """If another site puts over half as many again outside the usual range as should be."""
+    if OUTSIDE_AT_OTHER_SITES not in tables:
+        return []
+    below, above = tables[OUTSIDE_AT_OTHER_SITES][:, variant].tolist()
+    outside, right = (above, 0.05) if only_high else (below + above, 0.1)
+    if outside <= 1.5 * right:
+        return []
+    return [
+        f"puts {outside:.0%} of another site's healthy people outside the usual range, where "
+        f"{right:.0%} is right; calibrate it before you rely on its percentile"
+    ]
 
 
 def percentile(score: float, reference: Floats) -> float | None:

@@ -65,6 +65,14 @@ def _leading_rows(file: FileResults) -> Iterator[dict[str, object]]:
             "percentile": overall.percentile,
             "trained_on": overall.trained_on,
         }
+    elif file.not_ranked:
+        yield {
+            "recording": file.recording,
+            "model": "overall",
+            "method": "combined",
+            "status": "not ranked",
+            "reason": file.not_ranked,
+        }
 
 
 def _cells(recording: str, result: Result) -> dict[str, object]:

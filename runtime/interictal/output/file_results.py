@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from interictal.background.overall import Overall
+from interictal.background.overall import Overall, why_not_ranked
 from interictal.background.result import Result
 from interictal.screen.findings import Screening
 
@@ -43,6 +43,10 @@ class FileResults:
         return any(result.status == "ok" for result in self.results)
 
     @property
+    def not_ranked(self) -> str | None:
+        return why_not_ranked(self.results)
+
+    @property
     def warnings(self) -> list[str]:
         of_results = (text for result in self.results for text in result.warnings)
         return list(dict.fromkeys([*self.reader_warnings, *of_results]))
@@ -62,6 +66,7 @@ class FileResults:
         if self.results:
             if self.screen:
                 values["overall"] = self.overall.to_dict() if self.overall else None
+                values["not_ranked"] = self.not_ranked
             values["results"] = [result.to_dict() for result in self.results]
         if self.visit:
             values["visit"] = asdict(self.visit)

@@ -1,5 +1,6 @@
 """A result in plain words, the same for the terminal and the report."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from interictal.screen.findings import Finding, Screening
 from interictal.usable.quality.faults import describe_counts
 
 if TYPE_CHECKING:
+    from interictal.output.file_results import FileResults
     from interictal.seizures.detection import Detection
 
 NO_DIAGNOSIS = "A research measurement, not a diagnosis."
@@ -71,14 +73,46 @@ def dismissed_alarms(detection: "Detection") -> str:
 
 def background(screening: Screening) -> str:
     """The posterior rhythm, and the state."""
-    state = "the state is unknown" if screening.state == "unknown" else f"seems {screening.state}"
-    if screening.state == "eyes open":
-        state = "the eyes seem open"
+    state = states(screening)
     rhythm = screening.posterior_rhythm
     if rhythm is None:
         return f"no clear posterior rhythm; {state}"
     voltages = f"{rhythm.left_uv:.0f} µV left, {rhythm.right_uv:.0f} µV right"
     return f"posterior rhythm {rhythm.hz:g} Hz ({voltages}); {state}"
+
+
+def states(screening: Screening) -> str:
+    """Such as ``seems awake for 12 min (eyes closed for 9 min), drowsy for 50 s and asleep…``."""
+    seconds = Counter[str]()
+    for span in screening.states:
+        seconds[span.state] += round(span.duration_s)
+    if len(seconds) < 2 and "drowsy" not in seconds:
+        sentences = {"unknown": "the state is unknown", "eyes open": "the eyes seem open"}
+        return sentences.get(str(screening.state), f"seems {screening.state}")
+    parts = [f"{s} for {length(seconds[s])}" for s in ("drowsy", "asleep") if seconds[s]]
+    if awake_s := seconds["eyes closed"] + seconds["eyes open"]:
+        eyes = "eyes open" if seconds["eyes open"] else "eyes closed"
+        if seconds["eyes closed"] and seconds["eyes open"]:
+            eyes = f"eyes closed for {length(seconds['eyes closed'])}"
+        parts.insert(0, f"awake for {length(awake_s)} ({eyes})")
+    unknown = (
+        f"; the state is unknown for {length(seconds['unknown'])}" if seconds["unknown"] else ""
+    )
+    return f"seems {listed(parts)}{unknown}"
+
+
+def length(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+
+
+def overall_line(file: "FileResults") -> str | None:
+    """The overall standing, or why there is none."""
+    if file.overall:
+        return overall_standing(file.overall)
+    return f"Not ranked: {file.not_ranked}." if file.not_ranked else None
 
 
 def overall_standing(overall: Overall) -> str:

@@ -6,6 +6,7 @@ from numbers import Real
 from interictal.errors import UsageError
 
 ADULT_YEARS = 18
+YOUNGEST_YEARS = 10  # below this, an EEG is too unlike an adult's to be held against one
 _OLDEST_YEARS = 120
 
 

@@ -29,6 +29,10 @@ def covered(onsets_s: Floats, window_s: float) -> list[Span]:
     return union((round(onset_s, 6), round(onset_s + window_s, 6)) for onset_s in onsets_s.tolist())
 
 
+def seconds_of(spans: Iterable[Span]) -> float:
+    return math.fsum(stop - start for start, stop in spans)
+
+
 def as_json(spans: Iterable[Span]) -> list[dict[str, float]]:
     return [{"onset_s": start, "duration_s": round(stop - start, 6)} for start, stop in spans]
 

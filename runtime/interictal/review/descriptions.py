@@ -37,6 +37,8 @@ def _row(worklist: Worklist, entry: Entry) -> dict[str, Any]:
         state, summary = "clear", "Findings dismissed" if screening.dismissed else "No finding"
         urgency = len(KINDS) + (1 if overall and overall.unusual else 2)
     standing = "No overall standing" if results else ""
+    if results and results.not_ranked:
+        standing = "Not ranked"
     if overall:
         word = "Unusual" if overall.unusual else "Not unusual"
         standing = f"{word}, percentile {overall.percentile:.0f}"
@@ -126,7 +128,8 @@ def _results(file: FileResults, review: Review) -> dict[str, Any]:
         "headline": wording.screen_headline(screening) if screening else "",
         "background": wording.background(screening) if screening and is_judged else None,
         "findings": [_finding(finding, review) for finding in findings_of(file)],
-        "overall": wording.overall_standing(file.overall) if file.overall else None,
+        "overall": wording.overall_line(file),
+        "states": [asdict(span) for span in screening.states] if screening else [],
         "scores": [_score(result) for result in scored],
         "used": used,
         "notes": list(dict.fromkeys([*(screening.notes if screening else ()), *reasons])),

@@ -1,12 +1,14 @@
 """Give what the head found its measures and its words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from interictal.errors import listed
 from interictal.recording.arrays import Floats, Singles
+from interictal.recording.spans import contains
 from interictal.screen import measures
 from interictal.screen.findings import (
     BEFORE_PEAK_S,
@@ -14,15 +16,23 @@ from interictal.screen.findings import (
     Finding,
     FindingKind,
     FindingSide,
+    StateSpan,
     where,
 )
 from interictal.screen.layout import Layout
 from interictal.screen.method import PAGE_S, PATTERNS, SFREQ, SPIKE_S
+from interictal.screen.states import STATES, time_in
 
 _SEIZURE_HZ, _RHYTHM_HZ, _DELTA_HZ, _BURST_HZ = (1.5, 25.0), (0.45, 12.0), (0.45, 4.2), (2.2, 6.5)
 _SEIZURE_START_S = 20.0  # it is measured there, before it spreads
 _MOST_PAGES_MEASURED = 4
 _MOST_FIELDS, _MOST_EXAMPLES = 20, 100
+_WHEN = {
+    "while awake": ("eyes closed", "eyes open"),
+    "while drowsy": ("drowsy",),
+    "in sleep": ("asleep",),
+    "in an unknown state": ("unknown",),
+}
 
 
 @dataclass(frozen=True)
@@ -179,3 +189,23 @@ def group_finding(
         examples_s=tuple(round(member.peak_s, 3) for member in ranked[:_MOST_EXAMPLES]),
         example_durations_s=tuple(member.duration_s for member in ranked[:_MOST_EXAMPLES]),
     )
+
+
+def with_states(
+    group: Finding, members: Sequence[Discharge], states: Sequence[StateSpan]
+) -> Finding:
+    """Say in which states the discharges came."""
+    counts: dict[str, int] = {}
+    for state in STATES:
+        time = time_in(states, state)
+        if count := sum(contains(time, member.peak_s) for member in members):
+            counts[state] = count
+    group = replace(group, count_by_state=tuple(counts.items()))
+    if set(counts) <= {"unknown"}:
+        return group
+    totals = {when: sum(counts.get(state, 0) for state in of) for when, of in _WHEN.items()}
+    totals = {when: total for when, total in totals.items() if total}
+    parts = [f"{total} {when}" for when, total in totals.items()]
+    if len(totals) == 1:
+        parts = [f"{'all ' if len(members) > 1 else ''}{when}" for when in totals]
+    return replace(group, text=f"{group.text}; {listed(parts)}")

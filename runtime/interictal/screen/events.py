@@ -4,6 +4,7 @@ Pages are held only until the head says that nothing later can change what they 
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -19,8 +20,9 @@ from interictal.screen.describing import (
     hold,
     measure_discharge,
     measure_episode,
+    with_states,
 )
-from interictal.screen.findings import ALL_SIDES, KINDS, Finding
+from interictal.screen.findings import ALL_SIDES, KINDS, Finding, StateSpan
 from interictal.screen.layout import Layout
 from interictal.screen.method import EVENT_MEASURES, PAGE_S, STEP_S
 from interictal.screen.pages import Pages
@@ -75,13 +77,15 @@ class Events:
             or episode.duration_s >= _CLEAR_PATTERN_S
         ]
 
-    def findings(self, judged_s: float, is_over: bool) -> list[Finding]:
+    def findings(
+        self, judged_s: float, is_over: bool, states: Sequence[StateSpan] = ()
+    ) -> list[Finding]:
         """Until the recording `is_over`, only those that `episodes` gives, or that are settled."""
         if not is_over:
-            return [*self.episodes(), *self._groups(self._settled, judged_s)]
+            return [*self.episodes(), *self._groups(self._settled, judged_s, states)]
         found = self._with(self._run(), math.inf)
         episodes = [episode_finding(episode, self._layout) for episode in found.episodes]
-        return [*episodes, *self._groups(found, judged_s)]
+        return [*episodes, *self._groups(found, judged_s, states)]
 
     def highest(self) -> dict[str, float]:
         """The highest value of each measure, whatever its limit. Training sets limits by them."""
@@ -129,21 +133,20 @@ class Events:
             highest=np.maximum(self._settled.highest, outputs["highest"]),
         )
 
-    def _groups(self, found: _Found, judged_s: float) -> list[Finding]:
+    def _groups(self, found: _Found, judged_s: float, states: Sequence[StateSpan]) -> list[Finding]:
         outputs = self._head.run({**self._tables, "earlier_discharges": found.rows})
         findings = []
         for _, side, onset_s, duration_s, confidence in outputs["groups"].tolist():
             members = [found.discharges[row] for row in np.flatnonzero(outputs["group_of"] == side)]
-            findings.append(
-                group_finding(
-                    members,
-                    side=ALL_SIDES[int(side)],
-                    example=(onset_s, duration_s),
-                    confidence=confidence,
-                    layout=self._layout,
-                    judged_s=judged_s,
-                )
+            finding = group_finding(
+                members,
+                side=ALL_SIDES[int(side)],
+                example=(onset_s, duration_s),
+                confidence=confidence,
+                layout=self._layout,
+                judged_s=judged_s,
             )
+            findings.append(with_states(finding, members, states))
         return findings
 
 

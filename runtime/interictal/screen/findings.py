@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 from interictal.errors import listed
 from interictal.recording.review import Review, Verdict
 
+State = Literal["eyes closed", "eyes open", "drowsy", "asleep", "unknown"]
 FindingKind = Literal[
     "seizure",
     "periodic",
@@ -51,6 +52,7 @@ class Finding:
     verdict: Verdict | None = None  # a reader's
     example_durations_s: tuple[float, ...] = ()  # from 0.1 s before each of those peaks
     source: Source = "screen"
+    count_by_state: tuple[tuple[str, int], ...] = ()
 
     def verdict_in(self, review: Review) -> Verdict | None:
         return review.verdict_on(
@@ -65,7 +67,8 @@ class Finding:
 
     def to_dict(self) -> dict[str, Any]:
         lists = ("electrodes", "examples_s", "example_durations_s")
-        return asdict(self) | {name: list(getattr(self, name)) for name in lists}
+        values = asdict(self) | {name: list(getattr(self, name)) for name in lists}
+        return values | {"count_by_state": dict(self.count_by_state)}
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,13 @@ class PosteriorRhythm:
 
 
 @dataclass(frozen=True)
+class StateSpan:
+    onset_s: float
+    duration_s: float
+    state: State
+
+
+@dataclass(frozen=True)
 class Screening:
     """``clear`` means that nothing passed its limit. It never means that the EEG is normal."""
 
@@ -101,6 +111,7 @@ class Screening:
     notes: tuple[str, ...] = ()  # what could not be judged
     trained_on: str | None = None
     dismissed: tuple[Finding, ...] = ()  # by a reader. They are not among the findings
+    states: tuple[StateSpan, ...] = ()
 
     @property
     def posterior_rhythm_hz(self) -> float | None:
@@ -119,6 +130,7 @@ class Screening:
             "findings": [finding.to_dict() for finding in self.findings],
             "dismissed": [finding.to_dict() for finding in self.dismissed],
             "notes": list(self.notes),
+            "states": [asdict(span) for span in self.states],
         }
 
 

@@ -48,6 +48,7 @@ EVENT_MEASURES = (
 MEASURES = (*BACKGROUND_MEASURES, "suppression", *EVENT_MEASURES)
 RULE_MEASURES = ("sharpness", "periodicity", "rhythmicity")  # in their place, in release 0.2
 SEIZURE_LIMITS = "seizure_limits"  # a table for `detect`, at a low, usual and high sensitivity
+STATE_WEIGHTS = "state_weights"  # a table of the regressions that tell the person's state
 
 _LOWEST_LIMITS = {
     "slowing": -0.3,

@@ -30,6 +30,7 @@ class Pages:
     uv: Singles
     features: Singles
     rows: Singles  # the network's
+    signs: Singles  # of the person's state
     working: Flags
     sound_pairs: Flags
     like_eeg: Flags
@@ -72,11 +73,13 @@ class PageMaker:
         whole_counts = np.rint(counts).astype(np.int32)
         outputs = self._graph.run({"windows": whole_counts})
         features = outputs["features"]
+        nothing = np.empty((len(features), 0), dtype=np.float32)  # from a screen of release 0.2
         pages = Pages(
             onsets_s=steps.onsets_s[:-1],
             uv=(counts / COUNTS_PER_UV).astype(np.float32, copy=False),
             features=features,
-            rows=outputs.get("rows", np.empty((len(features), 0), dtype=np.float32)),
+            rows=outputs.get("rows", nothing),
+            signs=outputs.get("signs", nothing),
             working=working,
             sound_pairs=pairs_between((working & ~self._isolated) | ~self._present),
             like_eeg=((faults & NOT_EEG.value) == 0).all(axis=1),

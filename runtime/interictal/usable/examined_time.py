@@ -36,14 +36,14 @@ def choose_time(
     preprocessing: Preprocessing,
     cutter: WindowCutter,
     segments: Segments | None,
-    asleep: list[Span],
+    left_out: list[Span],
 ) -> ExaminedTime:
     segments = segments or preprocessing.segments.mode
     min_windows = preprocessing.segments.min_windows
     marked = recording.marked
 
     def time_in(spans: list[Span], origin: Origin) -> ExaminedTime:
-        spans = without(spans, asleep)
+        spans = without(spans, left_out)
         return ExaminedTime(origin, spans, cutter.ranges(recording.runs, spans))
 
     if segments == "all":

@@ -69,7 +69,9 @@ def train(
         data = training_set(recordings, target if validation else None, measured.population)
         data.check_healthy()
         fitted = trainer.fit(config.settings, data)
-        export = reference.checked_export(config.method, config.settings, fitted, recordings)
+        export = reference.checked_export(
+            config.method, config.settings, fitted, recordings, recipe.waking_only
+        )
     provenance = _provenance(config, data, fitted, target)
     provenance = replace(
         provenance, findings=provenance.findings + export.findings, reference_kinds=export.kinds

@@ -62,6 +62,7 @@ def calibrate(
     out: Path,
     config_file: Path | None = None,
     workers: Workers = Workers(),
+    waking_only: bool = False,
 ) -> tuple[Manifest, MeasuredCohort]:
     folder = locate(model)
     bundle = load_bundle(folder, ALL_METHODS)
@@ -78,14 +79,15 @@ def calibrate(
     entries = [entry for entry in healthy_cohort(config, cohort) if entry.healthy]
     check_destination(out)
 
-    measured = measure_cohort(recipe_of(bundle), entries, workers, "detected")
+    recipe = replace(recipe_of(bundle), waking_only=waking_only or config.cohort.waking_only)
+    measured = measure_cohort(recipe, entries, workers, "detected")
     data, trainer = training_set(measured.recordings, None, None), TRAINERS[manifest.method]
     with measured.explaining():
         data.check_healthy()
         refitted = trainer.healthy_only
         fitted: Fitted = trainer.fit(manifest.settings, data) if refitted else _Frozen(bundle)
         export = reference.checked_export(
-            manifest.method, manifest.settings, fitted, measured.recordings
+            manifest.method, manifest.settings, fitted, measured.recordings, recipe.waking_only
         )
     provenance = _provenance(manifest.provenance, config.card, data, refitted)
     kept = (text for text in provenance.findings if not text.startswith(reference.SENTENCES))

@@ -28,6 +28,10 @@ PopulationCohort = Annotated[
 Also = Annotated[
     list[str] | None, typer.Option(metavar="COHORT", help="Repeatable. A further cohort to join.")
 ]
+WakingOnly = Annotated[
+    bool,
+    typer.Option("--waking-only", help="Use only waking time with closed eyes, as score does."),
+]
 
 Jobs = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Processes. Default: all cores.")
@@ -60,7 +64,11 @@ def _workflows(method: str, command: str) -> Any:
 
 
 def _config(
-    method: str, path: Path | None, population: str | None, also: list[str] | None
+    method: str,
+    path: Path | None,
+    population: str | None,
+    also: list[str] | None,
+    waking_only: bool = False,
 ) -> "Config":
     from interictal_training.config import read_config
 
@@ -69,6 +77,7 @@ def _config(
         config.cohort,
         population=population or config.cohort.population,
         also=(*config.cohort.also, *(also or ())),
+        waking_only=waking_only or config.cohort.waking_only,
     )
     return replace(config, cohort=cohort)
 
@@ -88,9 +97,11 @@ def train(
     jobs: Jobs = None,
     cache: Cache = True,
     scheduler: Scheduler = None,
+    waking_only: WakingOnly = False,
 ) -> None:
     """Fit a method on a cohort and export a bundle. Needs interictal[train]."""
-    workflows, settings = _workflows(method, "train"), _config(method, config, population, also)
+    workflows = _workflows(method, "train")
+    settings = _config(method, config, population, also, waking_only)
     manifest, measured = workflows.train(settings, cohort, out, _workers(jobs, cache, scheduler))
     _report(measured)
     show([f"Wrote {out}", *manifest.provenance.findings])
@@ -188,11 +199,12 @@ def calibrate(
     ] = None,
     jobs: Jobs = None,
     cache: Cache = True,
+    waking_only: WakingOnly = False,
 ) -> None:
     """Rank among a site's own healthy people. Needs interictal[train]."""
     workflows = require("interictal_training.commands.calibrate", "train", "calibrate")
     manifest, measured = workflows.calibrate(
-        model, cohort, out, config, _workers(jobs, cache, None)
+        model, cohort, out, config, _workers(jobs, cache, None), waking_only
     )
     _report(measured)
     show(

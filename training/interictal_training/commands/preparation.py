@@ -42,7 +42,8 @@ def prepare(
 
 def recipe_for(config: Config) -> FeatureRecipe:
     graph = TRAINERS[config.method].feature_graph(config.settings)
-    return new_recipe(config.method, config.settings, graph)
+    recipe = new_recipe(config.method, config.settings, graph)
+    return replace(recipe, waking_only=config.cohort.waking_only)
 
 
 def healthy_cohort(config: Config, cohort: Path) -> list[CohortEntry]:

@@ -2,6 +2,7 @@
 
 Training always sets the limits from healthy people. It first fits the network, if the cohort has
 marks or the config asks for that. Otherwise the screen keeps the network that it starts from.
+It keeps the weights for the state too, unless the cohort has stages of sleep.
 """
 
 import os
@@ -18,7 +19,7 @@ from interictal.bundle.manifest import Manifest, Provenance
 from interictal.bundle.shipped import locate
 from interictal.errors import InterictalError, MissingExtraError, UsageError, listed
 from interictal.methods import ALL_METHODS
-from interictal.output.terminal.console import busy, columns, paragraphs
+from interictal.output.terminal.console import busy, columns, paragraphs, progress
 from interictal.screen import SCREENS
 from interictal.screen.method import (
     EVENT_MEASURES,
@@ -26,13 +27,14 @@ from interictal.screen.method import (
     MEASURES,
     PAGE_S,
     RULE_MEASURES,
+    STATE_WEIGHTS,
     Screen,
     has_network,
     limits_of,
 )
 from interictal_training.cohort import CohortEntry, read_cohort
 from interictal_training.commands.preparation import healthy_cohort
-from interictal_training.config import Config
+from interictal_training.config import Config, LearningConfig
 from interictal_training.export.bundle import check_destination, draft_manifest, write_bundle
 from interictal_training.measuring.cohort import MeasuredCohort, measure_cohort
 from interictal_training.measuring.recipe import FeatureRecipe, new_recipe
@@ -40,6 +42,7 @@ from interictal_training.measuring.workers import Workers
 from interictal_training.methods.screen import card, graphs, limits, network, trial
 from interictal_training.methods.screen.learning import course, people
 from interictal_training.methods.screen.learning.people import TEST, THRESHOLDS, TRAINING
+from interictal_training.methods.screen.states import fit as states
 
 STEPS_IF_NEW, STEPS_IF_FITTED = 30_000, 2_000
 
@@ -83,7 +86,8 @@ def train(
         config, fitted.recipe, _provenance(config, start, fitted), fitted.validation
     )
     recipe, text = fitted.recipe, card.screen_card(manifest, fitted.validation)
-    write_bundle(out, manifest, recipe.graph_content, recipe.head_content, fitted.tables, text)
+    tables = {**recipe.tables, **fitted.tables}
+    write_bundle(out, manifest, recipe.graph_content, recipe.head_content, tables, text)
     return manifest, fitted.measured.noting(notes)
 
 
@@ -92,6 +96,9 @@ def describe(values: dict[str, Any], caution: str) -> list[str]:
     if "test" in values:
         lines += [*columns(card.trial_rows(values["test"])), ""]
         notes.append(("Test", card.trial_protocol(values["test"])))
+    if "states" in values:
+        lines += [*columns(card.state_rows(values["states"])), ""]
+        notes.append(("States", card.STATE_PROTOCOL))
     if "healthy" in values:
         lines += [*columns(card.limit_rows(values)), ""]
         notes.append(("Protocol", card.protocol(values)))
@@ -155,21 +162,32 @@ def _check_writable(out: Path) -> None:
         raise InterictalError(f"cannot write {out}: {folder} is not a folder that may be written")
 
 
-def _recipe(config: Config, feature_graph: bytes) -> FeatureRecipe:
+def _recipe(
+    config: Config, feature_graph: bytes, start: Bundle | None, entries: Sequence[CohortEntry]
+) -> tuple[FeatureRecipe, dict[str, Any]]:
+    """With weights for the state, and their figures if the cohort has the stages to fit them."""
     recipe = new_recipe(config.method, config.settings, feature_graph)
-    return replace(recipe, head_content=graphs.head_graph())
+    recipe = replace(recipe, head_content=graphs.head_graph())
+    if not states.can_fit(entries):
+        weights = (start or _screen(LearningConfig().start_from)).tables[STATE_WEIGHTS]
+        return replace(recipe, tables={STATE_WEIGHTS: weights}), {}
+    lowest = limits.as_tables(config.settings.method.lowest_limits)
+    screen = recipe.as_screen({**lowest, STATE_WEIGHTS: states.NO_WEIGHTS})
+    staged = states.go_through(screen, progress(entries, "Staging"))
+    weights, state_figures = states.fit_and_test(screen, staged)
+    return replace(recipe, tables={STATE_WEIGHTS: weights}), {"states": state_figures}
 
 
 def _with_new_limits(
     config: Config, start: Bundle, entries: Sequence[CohortEntry], workers: Workers
 ) -> _Fitted:
-    recipe = _recipe(config, start.feature_graph.content)
+    recipe, of_states = _recipe(config, start.feature_graph.content, start, entries)
     measured = measure_cohort(recipe, entries, workers, "screen")
     with measured.explaining():
         validation = limits.evaluate(config.settings, measured.recordings)
         healthy = limits.healthy_values(measured.recordings)
     tables = limits.as_tables(limits.fit_limits(config.settings, healthy))
-    return _Fitted(recipe, tables, validation, measured)
+    return _Fitted(recipe, tables, validation | of_states, measured)
 
 
 def _with_a_new_network(
@@ -191,7 +209,7 @@ def _with_a_new_network(
         seed=learning.seed,
         jobs=workers.jobs,
     )
-    recipe = _recipe(config, graphs.feature_graph(settings, weights))
+    recipe, of_states = _recipe(config, graphs.feature_graph(settings, weights), start, entries)
     measured = measure_cohort(recipe, entries, workers, "screen")
 
     def quiet(items: Sequence[people.MarkedEntry]) -> set[Path]:
@@ -209,7 +227,7 @@ def _with_a_new_network(
     marks = sum(len(item.marks) for item in by_role[TRAINING])
     learners = validation["test"]["people"][TRAINING]
     learned_from = f"{learners} people with {marks} mark(s), in {steps} steps"
-    return _Fitted(recipe, tables, validation, measured.noting(notes), learned_from)
+    return _Fitted(recipe, tables, validation | of_states, measured.noting(notes), learned_from)
 
 
 def _tested(

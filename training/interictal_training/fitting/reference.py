@@ -1,7 +1,7 @@
 """The tables that say where healthy people lie. Training and `calibrate` both make them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,9 +16,11 @@ from interictal.background.standing import (
     AT_AGE_ZERO,
     HEALTHY_MAPS,
     HEALTHY_SPECTRA,
+    OUTSIDE_AT_OTHER_SITES,
     REFERENCE,
     REFERENCE_AGES,
     REFERENCE_DETECTED,
+    percentile,
 )
 from interictal.bundle.graphs import Arrays, Graph, run_head
 from interictal.bundle.settings import Settings
@@ -26,16 +28,21 @@ from interictal.errors import InterictalError, listed
 from interictal.recording.arrays import Floats
 from interictal_training.fitting.ages import age_slopes, at_age_zero
 from interictal_training.fitting.averaging import evenly_spaced, mean_by_channel
-from interictal_training.fitting.reliability import split_halves
+from interictal_training.fitting.reliability import Halves, SplitHalves, split_halves
 from interictal_training.fitting.trainer import FEWEST_PEOPLE, Fitted, mean_scores
 from interictal_training.measuring.measured import MeasuredRecording
 
 NAMES = (
     *(REFERENCE, REFERENCE_DETECTED, REFERENCE + AT_AGE_ZERO, REFERENCE_DETECTED + AT_AGE_ZERO),
-    *(REFERENCE_AGES, AGE_SLOPES, HEALTHY_MAPS, HEALTHY_SPECTRA),
+    *(REFERENCE_AGES, AGE_SLOPES, HEALTHY_MAPS, HEALTHY_SPECTRA, OUTSIDE_AT_OTHER_SITES),
 )
 # How the sentences begin that `checked_export` adds to a model card.
-SENTENCES = ("Split-half reliability", "The reference follows age", "The reference does not follow")
+SENTENCES = (
+    "Split-half reliability",
+    "The reference follows age",
+    "The reference does not follow",
+    "The reference is of",
+)
 _ADVISED_PEOPLE = 20
 _CHECKED = 200  # recordings on which the graph is held against the fit
 _MOST_DISAGREEMENT = 1e-4
@@ -61,7 +68,11 @@ def notes(people: int) -> list[str]:
 
 
 def checked_export(
-    method: str, settings: Settings, fitted: Fitted, recordings: Sequence[MeasuredRecording]
+    method: str,
+    settings: Settings,
+    fitted: Fitted,
+    recordings: Sequence[MeasuredRecording],
+    waking_only: bool = False,
 ) -> Export:
     """The head, checked against the fit, and its tables with those of the healthy people.
 
@@ -88,12 +99,18 @@ def checked_export(
         tables[HEALTHY_SPECTRA] = _band(of_each_person("spectra")).astype(np.float32)
     tables |= _score_tables(fitted, people)
     findings = _about_age(tables, names)
+    if waking_only:
+        findings.insert(0, f"{SENTENCES[3]} the time that the screen finds awake with closed eyes.")
 
     is_share = BACKGROUND_METHODS[method].are_shares(names)
-    usual = split_halves(head, tables, is_share, [r.halves for r in suitable if r.halves])
-    detected = split_halves(
-        head, tables, is_share, [r.detected_halves for r in suitable if r.detected_halves]
-    )
+
+    def from_halves(halves_of: Callable[[MeasuredRecording], Halves | None]) -> SplitHalves | None:
+        sites = [_site(recording) for recording in suitable if halves_of(recording)]
+        return split_halves(
+            head, tables, is_share, list(filter(None, map(halves_of, suitable))), sites
+        )
+
+    usual, detected = from_halves(lambda r: r.halves), from_halves(lambda r: r.detected_halves)
     if usual:
         tables[INTERVAL_FLOORS] = np.array([usual.floors, (detected or usual).floors])
         each = (f"{name} {x:.2f}" for name, x in zip(names, usual.correlations, strict=True))
@@ -126,7 +143,7 @@ def _score_tables(fitted: Fitted, people: People) -> dict[str, Floats]:
         who: next((r.age_years for r in person if r.age_years is not None), math.nan)
         for who, person in people.items()
     }
-    tables, slopes = {}, None
+    tables, slopes, across_sites = {}, None, {}
     for name, measurements in ((REFERENCE, usual), (REFERENCE_DETECTED, detected)):
         subjects = [who for who in people if measurements[who]]
         if len(subjects) < max(FEWEST_PEOPLE, len(people) / 2):
@@ -135,8 +152,9 @@ def _score_tables(fitted: Fitted, people: People) -> dict[str, Floats]:
         years = np.array([ages[who] for who in subjects], dtype=float)
         tables[name] = np.sort(scores, axis=0)
         if slopes is None:
-            sites = [people[who][0].entry.columns.get("site", "") for who in subjects]
+            sites = [_site(people[who][0]) for who in subjects]
             slopes = age_slopes(scores, years, sites)
+            across_sites = _across_sites(scores, sites)
         if slopes.any():
             tables[AGE_SLOPES] = slopes
             tables[name + AT_AGE_ZERO] = np.sort(at_age_zero(scores, years, slopes), axis=0)
@@ -145,7 +163,24 @@ def _score_tables(fitted: Fitted, people: People) -> dict[str, Floats]:
         tables[REFERENCE_AGES] = np.array([min(known), max(known)], dtype=float)
     else:
         tables = {name: tables[name] for name in (REFERENCE, REFERENCE_DETECTED) if name in tables}
-    return tables
+    return tables | across_sites
+
+
+def _site(recording: MeasuredRecording) -> str:
+    return recording.entry.columns.get("site", "")
+
+
+def _across_sites(scores: Floats, sites: Sequence[str]) -> dict[str, Floats]:
+    """Rank each person among those of the other sites, if these are enough for a usual range."""
+    ranks = []
+    for own_scores, site in zip(scores, sites, strict=True):
+        others = scores[np.array(sites) != site]
+        if len(others) >= _ADVISED_PEOPLE:
+            ranks.append([percentile(*pair) for pair in zip(own_scores, others.T, strict=True)])
+    if len(ranks) < _ADVISED_PEOPLE:
+        return {}
+    percentiles = np.array(ranks, dtype=float)
+    return {OUTSIDE_AT_OTHER_SITES: np.mean([percentiles < 5, percentiles > 95], axis=1)}
 
 
 def _about_age(tables: Arrays, names: Sequence[str]) -> list[str]:

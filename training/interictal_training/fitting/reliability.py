@@ -1,10 +1,11 @@
 """What the two halves of each healthy recording show: how wide intervals must be, and reliability.
 
 If a 95% interval is right, it covers the other half's score about 85% of the time, since that has
-an error of its own.
+an error of its own. The EEG drifts more at some sites than at others, so that must hold at each.
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from interictal.recording.arrays import Flags, Floats, Singles
 
 _COVERAGE = 0.85
 _FEWEST_RECORDINGS = 8
+_FEWEST_OF_A_SITE = 15  # for a floor of its own
 
 Halves = tuple[Measurement, Measurement]
 
@@ -30,7 +32,7 @@ class SplitHalves:
 
 
 def split_halves(
-    head: Graph, tables: Arrays, is_share: Flags, recordings: Sequence[Halves]
+    head: Graph, tables: Arrays, is_share: Flags, recordings: Sequence[Halves], sites: Sequence[str]
 ) -> SplitHalves | None:
     """None if too few recordings are long enough to halve."""
     if len(recordings) < _FEWEST_RECORDINGS:
@@ -46,11 +48,17 @@ def split_halves(
         scores[row, side] = scores_of(half.features)
         half_widths[row, side] = jackknife(scores_of, half.features, is_share)
     apart = np.diff(unbounded(scores, is_share), axis=1)
-    needed = np.sqrt(np.maximum(apart**2 - half_widths**2, 0)).reshape(-1, len(is_share))
-    floors = [
-        np.quantile(x[np.isfinite(x)], _COVERAGE) if np.isfinite(x).any() else 0 for x in needed.T
-    ]
-    return SplitHalves(np.array(floors), np.array([icc(x) for x in scores.transpose(2, 0, 1)]))
+    needed = np.sqrt(np.maximum(apart**2 - half_widths**2, 0))
+    large_sites = [site for site, count in Counter(sites).items() if count >= _FEWEST_OF_A_SITE]
+    groups = [needed, *(needed[np.array(sites) == site] for site in large_sites)]
+    floors = np.max([_floors(group.reshape(-1, len(is_share))) for group in groups], axis=0)
+    return SplitHalves(floors, np.array([icc(x) for x in scores.transpose(2, 0, 1)]))
+
+
+def _floors(needed: Floats) -> list[float]:
+    """From the floor that each half would need, ``(halves, variants)``."""
+    known = (column[np.isfinite(column)] for column in needed.T)
+    return [float(np.quantile(column, _COVERAGE)) if len(column) else 0.0 for column in known]
 
 
 def icc(pairs: Floats) -> float:

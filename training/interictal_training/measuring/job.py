@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, cast
@@ -12,7 +13,6 @@ from interictal.background.measurement import Measurement
 from interictal.errors import OUT_OF_MEMORY, InterictalError, MissingExtraError, RefusalError
 from interictal.recording import Recording
 from interictal.recording.electrodes import kind_of
-from interictal.recording.marks.account import seconds_marked
 from interictal.recording.marks.meaning import ACTIVATIONS
 from interictal.recording.marks.periods import RECOVERY
 from interictal.recording.spans import ALL_TIME, without
@@ -25,7 +25,7 @@ from interictal.usable.eyes.blinks import blink_rate
 from interictal.usable.settings import Segments
 from interictal.usable.survey import survey
 from interictal_training.cohort.table import CohortEntry
-from interictal_training.measuring import cache
+from interictal_training.measuring import cache, waking
 from interictal_training.measuring.halves import halves_of, without_eyes_closed_marks
 from interictal_training.measuring.measured import MeasuredRecording
 from interictal_training.measuring.recipe import FeatureRecipe
@@ -71,11 +71,11 @@ class MeasuringJob:
             return self._measure(recording, entry, extra)
 
         settings = repr((self.recipe.settings, self.recipe.preprocessing.coefficients, extra))
-        path = cache.path_of(
-            self.cache,
-            recording,
-            settings.encode() + self.recipe.graph_content + self.recipe.head_content,
-        )
+        key = settings.encode() + self.recipe.graph_content + self.recipe.head_content
+        key += b"".join(table.tobytes() for table in self.recipe.tables.values())
+        if self.recipe.waking_only or extra == "study":
+            key += bytes([self.recipe.waking_only]) + waking.screen_identity()
+        path = cache.path_of(self.cache, recording, key)
         measured = cache.load(path, entry)
         if measured is None:
             measured = self._measure(recording, entry, extra)
@@ -88,7 +88,7 @@ class MeasuringJob:
         elif extra == "screen":
             measurement = self._screened(recording)
         else:
-            measurement = self.recipe.measure(recording)
+            measurement = self.recipe.measure(self._chosen_time(recording))
         measured = MeasuredRecording(
             entry=entry,
             measurement=measurement,
@@ -104,15 +104,21 @@ class MeasuringJob:
             return replace(
                 measured,
                 blinks_per_min=blinks.best_rate() if blinks else math.nan,
-                asleep_s=seconds_marked(recording, "sleep", "drowsiness"),
+                asleep_s=waking.seconds_asleep(recording),
                 opened=self._with_eyes_open(recording),
             )
         return measured
 
+    def _chosen_time(self, recording: Recording) -> Recording:
+        return waking.only_waking(recording) if self.recipe.waking_only else recording
+
     def _for_a_reference(
         self, recording: Recording, measured: MeasuredRecording
     ) -> MeasuredRecording:
-        """With the windows that detection chooses, and with each half, which sets the intervals."""
+        """With the windows that detection chooses, and with each half, which sets the intervals.
+
+        The halves keep their drowsy time, since a model that is named scores that too.
+        """
         usual = measured.measurement
         if not usual.suits_a_reference:
             return measured
@@ -121,9 +127,13 @@ class MeasuringJob:
             measured = replace(measured, halves=self._both(halves, None, usual.origin))
         if usual.origin == "detected":
             return replace(measured, detected=usual, detected_halves=measured.halves)
+        detected = None
+        with suppress(RefusalError):
+            unmarked = self._chosen_time(without_eyes_closed_marks(recording))
+            detected = self._if_possible(unmarked, "auto", "detected")
         return replace(
             measured,
-            detected=self._if_possible(without_eyes_closed_marks(recording), "auto", "detected"),
+            detected=detected,
             detected_halves=self._both(map(without_eyes_closed_marks, halves), "auto", "detected"),
         )
 

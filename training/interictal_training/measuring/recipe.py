@@ -1,6 +1,6 @@
 """How a method's features are made, in a form that can be sent to another process."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from interictal import __version__
@@ -24,7 +24,9 @@ class FeatureRecipe:
     settings: Settings
     preprocessing: Preprocessing
     graph_content: bytes
-    head_content: bytes = b""  # only for the screen, whose head has nothing to fit
+    head_content: bytes = b""  # only for the screen, whose limits are set on what its head gives
+    tables: Arrays = field(default_factory=dict)  # those that its head has already
+    waking_only: bool = False
 
     @property
     def graph(self) -> FeatureGraph:
@@ -46,7 +48,7 @@ class FeatureRecipe:
             front_end=self.preprocessing.coefficients,
         )
         head = _loaded_head(self.head_content, "the head")
-        return Bundle(manifest, self.preprocessing, self.graph, head, tables)
+        return Bundle(manifest, self.preprocessing, self.graph, head, {**self.tables, **tables})
 
 
 def new_recipe(method: str, settings: Settings, graph_content: bytes) -> FeatureRecipe:

@@ -104,6 +104,27 @@ def drowsiness(
     return rng.uniform(6, 16) * theta + 30 * eyes * _noise(1, samples, sfreq, (0.1, 0.5), rng)
 
 
+def deep_sleep(
+    electrodes: Sequence[str], sfreq: float, samples: int, rng: np.random.Generator
+) -> Floats:
+    """Slow waves everywhere, whose voltage falls with frequency; and spindles near the midline."""
+    places = rng.uniform(-1, 1, (16, 2))
+    fields = np.hstack([_field(electrodes, (x, y), rng.uniform(0.35, 0.8)) for x, y in places])
+    fields *= 1 + rng.uniform(0, 0.4) * places[:, 1]  # larger at the front
+    hz = np.fft.rfftfreq(samples, 1 / sfreq)
+    voltages = (hz > 0.5) * np.maximum(hz, rng.uniform(1, 2)) ** -rng.uniform(0.8, 1.6)
+    voltages *= 1 + rng.uniform(0, 0.8) * np.exp(-0.5 * ((hz - rng.uniform(4.5, 8)) / 1.5) ** 2)
+    sources = np.fft.rfft(rng.standard_normal((len(places), samples))) * voltages
+    swell = np.exp(rng.uniform(0, 0.4) * _noise(1, samples, sfreq, (0.05, 0.4), rng))
+    slow = fields @ np.fft.irfft(sources, samples) * swell
+    spindles = _pulses(samples, sfreq, rng.uniform(0.1, 0.3), 0.3, rng) * np.sin(
+        2 * np.pi * rng.uniform(11, 14.5) * np.arange(samples) / sfreq
+    )
+    midline = _field(electrodes, (0, rng.uniform(-0.4, 0.5)), rng.uniform(0.4, 0.8))
+    size_uv = np.exp(rng.uniform(np.log(20), np.log(150)))
+    return size_uv * (slow / slow.std() + rng.uniform(0, 0.8) * midline * spindles)
+
+
 ARTEFACTS: dict[str, Plant] = {
     "chewing": chewing,
     "blinks": blinks,
@@ -111,6 +132,7 @@ ARTEFACTS: dict[str, Plant] = {
     "pops": pops,
     "eye closure": eye_closure,
     "drowsiness": drowsiness,
+    "deep sleep": deep_sleep,
 }
 
 
@@ -148,6 +170,9 @@ def with_artefact(recording: Recording, name: str, seed_text: str) -> Recording:
     uv = np.pad(uv, ((0, 0), (0, stop - uv.shape[1])), mode="reflect")
     electrodes = [name for name in recording.electrodes if name not in EARS]
     planted = (ARTEFACTS | RHYTHMS)[name](electrodes, sfreq, stop - start, rng)
+    if name == "deep sleep":  # in which the waking rhythms fade
+        waking = uv[:, start:] - uv[:, start:].mean(axis=1, keepdims=True)
+        uv[:, start:] -= rng.uniform(0, 0.9) * waking
     at = dict(zip(electrodes, planted, strict=True))
     for row, index in enumerate(rows):
         plus, minus = links[index]

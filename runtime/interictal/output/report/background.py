@@ -19,6 +19,7 @@ from interictal.output.report.page import (
 )
 from interictal.output.report.timeline import Row, spans, timeline
 from interictal.recording import Recording
+from interictal.screen.findings import StateSpan
 
 _CATEGORIES = {
     "likely": "This EEG resembles the {positive} group of the model's training more than its "
@@ -57,7 +58,7 @@ def background_chapter(
     helpers = [for_spectra] if for_spectra else []
     has_findings = bool(file.screen and file.screen.findings)
     sections = [
-        _time_section(recording, results),
+        _time_section(recording, results, file.screen.states if file.screen else ()),
         _samples_section(
             recording, lead.result, with_rejected=file.screen is not None and not has_findings
         ),
@@ -89,10 +90,12 @@ def _used_and_rejected(result: Result) -> Row:
     return spans(result.details["spans_used"]), spans(result.details["spans_rejected"])
 
 
-def _time_section(recording: Recording, results: Sequence[Result]) -> Section:
+def _time_section(
+    recording: Recording, results: Sequence[Result], states: Sequence[StateSpan]
+) -> Section:
     rows = {str(result.model): _used_and_rejected(result) for result in results}
-    caption = "Time without a bar was not examined: eyes open, marked, or not chosen by the model."
-    bars = timeline(recording, rows, caption, ("used", "rejected"))
+    caption = "Time without a bar was not examined: in another state, marked, or not chosen."
+    bars = timeline(recording, rows, caption, ("used", "rejected"), states)
     return Section("Which EEG was used", [bars, *annotations(recording)])
 
 

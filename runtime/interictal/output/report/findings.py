@@ -25,8 +25,8 @@ def led_by_screen(chapter: Chapter, file: FileResults, recording: Recording) -> 
         notes = "".join(f"; {note}" for note in screening.notes)
         judged = f"{screening.seconds_judged:g} of {recording.duration_s:g} s were screened"
         facts.append(("Background", f"{_sentence(wording.background(screening))} {judged}{notes}."))
-    if file.overall:
-        facts.append(("Overall", wording.overall_standing(file.overall)))
+    if overall := wording.overall_line(file):
+        facts.append(("Overall", overall))
     facts += [("Scores", chapter.finding), *chapter.facts]
     if screening.trained_on and not any(screening.trained_on in text for _, text in facts):
         facts.append(("", f"The screen: {screening.trained_on}"))

@@ -1,4 +1,4 @@
-"""Which time was used, which was rejected, and what the annotations say of it."""
+"""Which time was used, which was rejected, what the annotations say, and the state."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -6,6 +6,8 @@ from typing import Any
 from interictal.output.report.drawing import BLUE, GREY, ORANGE, Picture, drawing, time_axis
 from interictal.recording import Recording
 from interictal.recording.spans import Span
+from interictal.screen.findings import StateSpan
+from interictal.screen.states import STATES, time_in
 
 Row = tuple[Sequence[Span], Sequence[Span]]  # used, and rejected
 
@@ -13,6 +15,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "used": {"facecolor": BLUE},
     "rejected": {"facecolor": "white", "edgecolor": ORANGE, "hatch": "//////", "linewidth": 0.8},
     "marked": {"facecolor": "#b5b5b5"},
+    "state": {"facecolor": "#4a4a4a"},
 }
 
 
@@ -21,7 +24,11 @@ def spans(items: Iterable[Mapping[str, float]]) -> list[Span]:
 
 
 def timeline(
-    recording: Recording, rows: Mapping[str, Row], caption: str, words: tuple[str, str]
+    recording: Recording,
+    rows: Mapping[str, Row],
+    caption: str,
+    words: tuple[str, str],
+    states: Sequence[StateSpan] = (),
 ) -> Picture:
     """`words` name the two kinds of span in each row."""
     marked, end_s = recording.marked, recording.runs[-1].end_s
@@ -33,6 +40,9 @@ def timeline(
     }
     bars: list[tuple[str, dict[str, Sequence[Span]]]]
     bars = [(name, {"marked": time}) for name, time in marks.items() if time]
+    for state in STATES:
+        if in_state := time_in(states, state):
+            bars.append((f"state: {state}", {"state": in_state}))
     bars += [(name, {"used": good, "rejected": bad}) for name, (good, bad) in rows.items()]
     picture = Picture(caption)
     with drawing(picture, 0.85 + 0.17 * len(bars)) as figure:

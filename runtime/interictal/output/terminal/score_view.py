@@ -94,6 +94,8 @@ def _brief_lines(file: FileResults) -> list[str]:
             f"{'unusual' if overall.unusual else 'usual':12}  percentile {overall.percentile:3.0f}"
         )
         lines.append(f"{'overall':23} {standing:52}  {file.recording}")
+    elif file.not_ranked:
+        lines.append(f"{'overall':23} {f'not ranked: {file.not_ranked}':52}  {file.recording}")
     if not file.visit:  # `close` prints the visits together
         lines += [_line(file.recording, result) for result in wording.overall_first(file.results)]
     return lines
@@ -112,8 +114,8 @@ def _full_lines(file: FileResults, everything: bool) -> list[str]:
     if file.screen:
         items += screen_view.items(file.screen, everything)
         items += [("Note", note) for note in file.screen.notes]
-    if file.overall:
-        items.append(("Overall", wording.overall_standing(file.overall)))
+    if overall := wording.overall_line(file):
+        items.append(("Overall", overall))
     if results and not everything:
         items.append(("EEG used", _time_used(file, results)))
     if results and (by_marks := wording.time_taken_by_marks(results[0])):

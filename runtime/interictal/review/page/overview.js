@@ -1,10 +1,17 @@
-// The whole recording: each side's spectrogram, findings, marks, and the time that was scored.
+// The whole recording: each side's spectrogram, findings, marks, the state, and the time that was scored.
 
 import { clock, freshContext } from "./dom.js";
 import { PAGE_S, SPAN_COLOURS } from "./traces.js";
 
 const LEFT = 76, RIGHT = 8, SPECTROGRAM = 34;
-const ROWS = { left: 4, right: 40, findings: 77, marks: 90, used: 103, axis: 120 };
+const ROWS = { left: 4, right: 40, findings: 77, marks: 90, state: 103, used: 116, axis: 133 };
+// The colour of each, and of its name. Lighter is more awake.
+const STATE_BARS = {
+  "eyes open": ["#f6e3a1", "#16222c"],
+  "eyes closed": ["#a9d2ec", "#16222c"],
+  drowsy: ["#6f5cbd", "#fff"],
+  asleep: ["#2b2163", "#fff"],
+};
 // From dark to light, so that it reads the same without colour.
 const RAMP = [[14, 22, 58], [36, 84, 138], [34, 148, 140], [144, 204, 84], [253, 236, 120]];
 const TICKS_S = [1, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 10800, 43200, 86400];
@@ -49,7 +56,7 @@ export function drawOverview(canvas, recording, pictures, startS) {
   for (const side of pictures ? ["left", "right"] : []) {
     context.drawImage(pictures[side], LEFT, ROWS[side], length, SPECTROGRAM);
   }
-  for (const row of ["findings", "marks", "used"]) bar(row, 0, recording.end_s, "#d3dae0", 1);
+  for (const row of ["findings", "marks", "state", "used"]) bar(row, 0, recording.end_s, "#d3dae0", 1);
   for (const finding of recording.results?.findings ?? []) {
     const colour = finding.verdict === "dismissed" ? "#a5b1bb" : "#9a3a00";
     const thickness = finding.verdict === "dismissed" ? 3 : finding.kind === "seizure" ? 11 : 6;
@@ -62,6 +69,9 @@ export function drawOverview(canvas, recording, pictures, startS) {
   }
   for (const span of recording.review.spans) {
     bar("marks", span.onset_s, span.onset_s + span.duration_s, SPAN_COLOURS[span.kind]);
+  }
+  for (const { onset_s, duration_s, state } of recording.results?.states ?? []) {
+    if (state in STATE_BARS) stateBar(context, x(onset_s), x(onset_s + duration_s), state);
   }
   for (const [start, stop] of recording.results?.used ?? []) bar("used", start, stop, "#0b5c8a", 6);
 
@@ -78,6 +88,15 @@ export function drawOverview(canvas, recording, pictures, startS) {
   }
 }
 
+// A bar that has room for its name carries it.
+function stateBar(context, left, right, state) {
+  const [colour, ink] = STATE_BARS[state];
+  context.fillStyle = colour;
+  context.fillRect(left, ROWS.state - 1, Math.max(right - left, 1), 12);
+  context.fillStyle = ink;
+  if (context.measureText(state).width + 6 < right - left) context.fillText(state, left + 3, ROWS.state + 5);
+}
+
 function drawLabels(context, pictures) {
   context.fillStyle = "#16222c";
   context.textAlign = "right";
@@ -85,6 +104,7 @@ function drawLabels(context, pictures) {
   context.fillText("Right", LEFT - 6, ROWS.right + 11);
   context.fillText("Findings", LEFT - 6, ROWS.findings + 5);
   context.fillText("Marks", LEFT - 6, ROWS.marks + 5);
+  context.fillText("State", LEFT - 6, ROWS.state + 5);
   context.fillText("Scored", LEFT - 6, ROWS.used + 5);
   context.fillStyle = "#50606d";
   for (const side of ["left", "right"]) {

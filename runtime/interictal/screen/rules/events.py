@@ -1,9 +1,11 @@
 """Run all the rules over a recording's pages."""
 
+from collections.abc import Sequence
+
 from interictal.bundle.graphs import Arrays
 from interictal.bundle.settings import Settings
 from interictal.recording.arrays import Flags
-from interictal.screen.findings import Finding, findings_among
+from interictal.screen.findings import Finding, StateSpan, findings_among
 from interictal.screen.layout import Layout
 from interictal.screen.method import LIMITS, RULE_MEASURES
 from interictal.screen.pages import Pages
@@ -36,6 +38,8 @@ class RuleEvents:
     def episodes(self) -> list[Finding]:
         return findings_among(self._patterns.candidates(), self._limits, _SCALES)
 
-    def findings(self, judged_s: float, is_over: bool) -> list[Finding]:
+    def findings(
+        self, judged_s: float, is_over: bool, states: Sequence[StateSpan] = ()
+    ) -> list[Finding]:
         candidates = [*self._patterns.candidates(), *self._sharp.candidates(judged_s)]
         return findings_among(candidates, self._limits, _SCALES)

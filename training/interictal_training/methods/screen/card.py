@@ -5,11 +5,17 @@ from typing import Any
 
 from interictal.bundle.manifest import Manifest
 from interictal.screen.method import Screen
+from interictal.screen.states import STATES
 from interictal_training.export.card import join_sections
 
 CURVE_HEADINGS = ["Limit for a seizure", "Seizures found", "Quiet recordings given one"]
 _COUNTED = {"any": "Any finding", "slowing": "Diffuse slowing"}
 _BAR = 25
+STATE_PROTOCOL = (
+    "Each person's states come from weights that were fitted without them. A recording is called "
+    "asleep if it has sleep or drowsiness, and no waking. Eye marks are used where there are any. "
+    "`neither` is slow EEG that is taken to be no normal sleep."
+)
 
 
 def limit_rows(figures: dict[str, Any]) -> list[list[str]]:
@@ -50,6 +56,18 @@ def trial_rows(test: dict[str, Any]) -> list[list[str]]:
     return rows
 
 
+def state_rows(figures: Sequence[dict[str, Any]]) -> list[list[str]]:
+    """With their headings. The last columns are shares of the time."""
+    rows = [["Stage", "Site", "Called asleep", *(state.capitalize() for state in STATES)]]
+    for figure in figures:
+        total_s = max(sum(figure["seconds"].values()), 1)
+        stage = figure["stage"] if figure["stage"] == "neither" else figure["stage"].upper()
+        called = f"{figure['asleep']} of {figure['recordings']}"
+        shares = (f"{figure['seconds'][state] / total_s:.0%}" for state in STATES)
+        rows.append([stage or "not staged", figure["site"] or "n/a", called, *shares])
+    return rows
+
+
 def trial_protocol(test: dict[str, Any]) -> str:
     people = test["people"]
     return (
@@ -74,6 +92,8 @@ def screen_card(manifest: Manifest, validation: dict[str, Any]) -> str:
     ]
     if "test" in validation:
         sections += _test_sections(validation["test"])
+    if "states" in validation:
+        sections += ["## The state", STATE_PROTOCOL, _table(state_rows(validation["states"]))]
     if "healthy" in validation:
         sections += ["## The healthy limits", protocol(validation), _table(limit_rows(validation))]
     if origin.caution:

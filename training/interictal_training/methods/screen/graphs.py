@@ -1,7 +1,7 @@
 """The screen's two graphs. One measures each page, and the other decides on all of them.
 
 This module has the background's part of each. The network is in ``network.py``, and the decisions
-on what it sees are in ``joining.py``.
+on what it sees are in ``joining.py``. The person's state is in ``states/``.
 """
 
 import numpy as np
@@ -19,7 +19,9 @@ from interictal.screen.method import (
     ROW_COLUMNS,
     SFREQ,
     SPECTRUM_HZ,
+    STATE_WEIGHTS,
 )
+from interictal.screen.states import MARKS
 from interictal_training.graphs.building import (
     argument,
     floats,
@@ -33,6 +35,8 @@ from interictal_training.graphs.building import (
 )
 from interictal_training.graphs.spectra import tapered_power
 from interictal_training.methods.screen import joining, network
+from interictal_training.methods.screen.states import deciding
+from interictal_training.methods.screen.states.signs import SIGNS, signs
 
 _PAIRS = 2 * RING
 _TINY = 1e-6
@@ -42,7 +46,7 @@ _MEDIAN_BINS, _MEDIAN_STEP = 15, 5
 
 
 def feature_graph(settings: Settings, weights: network.Weights) -> bytes:
-    """`features` and `rows`. The runtime's ``screen/method.py`` names their columns."""
+    """`features`, `rows` and `signs`. ``screen/method.py`` has the first two."""
     windows, uv = microvolts(settings.signal)
     samples = settings.signal.window
     pairs = reshape(op.matmul(floats(pair_weights()), uv), -1, samples)
@@ -53,17 +57,22 @@ def feature_graph(settings: Settings, weights: network.Weights) -> bytes:
     swings = op.sub(
         op.reduce_max(seconds, axes=[2], keepdims=0), op.reduce_min(seconds, axes=[2], keepdims=0)
     )
+    signs_of_state = signs(
+        uv, reshape(spectrum, -1, _PAIRS, len(SPECTRUM_HZ)), reshape(swings, -1, _PAIRS, PAGE_S)
+    )
     outputs = {
         "features": reshape(op.concat([spectrum, swings], axis=1), -1, _PAIRS, COLUMNS),
         "rows": network.rows(reshape(pairs, -1, _PAIRS, samples), weights),
+        "signs": signs_of_state,
     }
     return serialise({"windows": windows}, outputs)
 
 
 def head_graph() -> bytes:
-    """Every input but the limits has a default, so that a caller can ask for either decision."""
+    """Every input but the tables has a default, so that a caller can ask for one decision."""
     inputs = {
         LIMITS: argument(np.float64, len(MEASURES)),
+        STATE_WEIGHTS: argument(np.float64, len(deciding.QUESTIONS), len(deciding.EVIDENCE)),
         "features": argument(np.float32, "windows", _PAIRS, COLUMNS),
         "live": argument(np.float32, _PAIRS),
         "rows": argument(np.float32, "pages", joining.CELLS, ROW_COLUMNS),
@@ -71,6 +80,8 @@ def head_graph() -> bytes:
         "provoked": argument(np.bool_, "pages"),
         "from_s": argument(np.float64),
         "earlier_discharges": argument(np.float64, "earlier", 4),
+        "signs": argument(np.float32, "signed", len(SIGNS)),
+        "marks": argument(np.bool_, "signed", len(MARKS)),
     }
     defaults: Arrays = {
         "features": np.zeros((1, _PAIRS, COLUMNS), dtype=np.float32),
@@ -80,9 +91,11 @@ def head_graph() -> bytes:
         "provoked": np.zeros(1, dtype=bool),
         "from_s": np.array(-np.inf),
         "earlier_discharges": np.zeros((0, 4)),
+        "signs": np.zeros((1, len(SIGNS)), dtype=np.float32),
+        "marks": np.zeros((1, len(MARKS)), dtype=bool),
     }
     outputs = _background(inputs["features"], inputs["live"]) | joining.decide(inputs)
-    return serialise(inputs, outputs, defaults)
+    return serialise(inputs, outputs | deciding.decide(inputs), defaults)
 
 
 def _background(features: Var, live: Var) -> dict[str, Var]:

@@ -1,0 +1,67 @@
+"""Score the time that the healthy references are of, and rank nothing else among them.
+
+They are of adults who were awake with closed eyes.
+"""
+
+from dataclasses import replace
+
+from interictal.background.kinds import NOT_COMPARABLE, unranked, without_category
+from interictal.background.result import Result
+from interictal.background.scoring import ScoreTrace
+from interictal.model import Model, score_with_trace
+from interictal.recording.age import YOUNGEST_YEARS
+from interictal.recording.recording import Recording
+from interictal.recording.spans import overlap, seconds_of
+from interictal.screen.findings import Screening
+from interictal.screen.states import disturbed_time, seconds_in, time_in, unfit_time
+from interictal.usable.settings import Segments
+from interictal.usable.sharing import SharedWork
+
+_LEAST_WAKING_SHARE = 0.8  # of the time that a ranked score is from
+
+
+def score_waking_time(
+    model: Model,
+    recording: Recording,
+    screening: Screening,
+    segments: Segments | None,
+    shared: SharedWork,
+) -> ScoreTrace:
+    """With too little such time it scores other time, and keeps out of seizures if it can."""
+    choices = [unfit_time(screening.states), disturbed_time(screening.findings), []]
+    for left_out in dict.fromkeys(map(tuple, [[]] if segments == "all" else choices)):
+        trace = score_with_trace(model, recording, segments, shared, left_out)
+        if trace.result.status == "ok":
+            break
+    else:
+        return trace
+    why = _why_not_ranked(trace.result, screening, recording.age_years)
+    if why is None:
+        return trace
+    result = without_category(unranked(trace.result, why), why)
+    return replace(trace, result=replace(result, details=result.details | {NOT_COMPARABLE: why}))
+
+
+def _why_not_ranked(result: Result, screening: Screening, age_years: int | None) -> str | None:
+    if age_years is not None and age_years < YOUNGEST_YEARS:
+        return f"this is a child of {age_years}, and the healthy people are adults"
+    states = screening.states
+    if not states:  # the screen could not judge it, so only the marks tell
+        return _unlike("the eyes are open") if result.details["segments"] == "eyes-open" else None
+    used = [(s["onset_s"], s["onset_s"] + s["duration_s"]) for s in result.details["spans_used"]]
+    waking_s = seconds_of(overlap(used, time_in(states, "eyes closed")))
+    if waking_s >= _LEAST_WAKING_SHARE * seconds_of(used):
+        return None
+    if closed_s := seconds_in(states, "eyes closed"):
+        if result.details["segments"] == "all":
+            return _unlike("other time was scored too")
+        return _unlike(f"the {closed_s:.0f} s of such time here are too few or too noisy")
+    if screening.state == "eyes open":
+        return _unlike("the eyes seem open whenever this person is awake")
+    if screening.state == "asleep":
+        return _unlike("this person seems drowsy or asleep throughout")
+    return _unlike("no such time was found here")
+
+
+def _unlike(how: str) -> str:
+    return f"the healthy people were awake with closed eyes, and {how}"
