@@ -14,6 +14,7 @@ from interictal.recording.marks.account import doubts
 from interictal.recording.recording import Recording
 from interictal.screen.findings import Screening
 from interictal.usable.settings import Segments
+from interictal.usable.sharing import SharedWork
 
 if TYPE_CHECKING:
     from interictal.output.report.page import Chapter
@@ -60,14 +61,26 @@ class FileScorer:
         if recording is None or not file.scored:
             chapter = refusal_chapter(file.recording, recording, file.reasons)
         else:
-            for_spectra = None
-            if not any(has_spectra(trace.manifest) and trace.is_ranked for trace in traces):
-                model = self.models.with_spectra(recording.wiring)
-                for_spectra = score_with_trace(model, recording, self.segments) if model else None
+            for_spectra = self._for_spectra(file, recording, traces)
             chapter = background_chapter(file, recording, traces, for_spectra)
         if recording is None or file.screen is None:
             return chapter
         return led_by_screen(chapter, file, recording)
+
+    def _for_spectra(
+        self, file: FileResults, recording: Recording, traces: Sequence[ScoreTrace]
+    ) -> ScoreTrace | None:
+        """A further model's trace, if no model that ranked the recording has healthy spectra."""
+        from interictal.assessment.waking import score_waking_time
+
+        if file.not_ranked or any(has_spectra(t.manifest) and t.is_ranked for t in traces):
+            return None
+        model = self.models.with_spectra(recording.wiring)
+        if model is None:
+            return None
+        if file.screen is None:
+            return score_with_trace(model, recording, self.segments)
+        return score_waking_time(model, recording, file.screen, self.segments, SharedWork())
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,12 @@ from interictal.background.result import Result
 from interictal.background.scoring import ScoreTrace
 from interictal.model import Model, score_with_trace
 from interictal.recording.age import YOUNGEST_YEARS
+from interictal.recording.electrodes import kind_of
 from interictal.recording.recording import Recording
 from interictal.recording.spans import overlap, seconds_of
 from interictal.screen.findings import Screening
 from interictal.screen.states import disturbed_time, seconds_in, time_in, unfit_time
+from interictal.usable.examined_time import ORIGIN_WARNINGS
 from interictal.usable.settings import Segments
 from interictal.usable.sharing import SharedWork
 
@@ -28,8 +30,10 @@ def score_waking_time(
     shared: SharedWork,
 ) -> ScoreTrace:
     """With too little such time it scores other time, and keeps out of seizures if it can."""
-    choices = [unfit_time(screening.states), disturbed_time(screening.findings), []]
-    for left_out in dict.fromkeys(map(tuple, [[]] if segments == "all" else choices)):
+    choices = [tuple(unfit_time(screening.states)), tuple(disturbed_time(screening.findings)), ()]
+    if segments == "all":
+        choices = [()]
+    for left_out in dict.fromkeys(choices):
         trace = score_with_trace(model, recording, segments, shared, left_out)
         if trace.result.status == "ok":
             break
@@ -38,8 +42,19 @@ def score_waking_time(
     why = _why_not_ranked(trace.result, screening, recording.age_years)
     if why is None:
         return trace
-    result = without_category(unranked(trace.result, why), why)
-    return replace(trace, result=replace(result, details=result.details | {NOT_COMPARABLE: why}))
+    result = unranked(trace.result, why)
+    outdated = {
+        ORIGIN_WARNINGS["detected"],
+        *trace.scorer.rank_warnings(kind_of(recording.wiring), recording.age_years),
+    }
+    result = replace(
+        result,
+        details=result.details | {NOT_COMPARABLE: why},
+        warnings=tuple(warning for warning in result.warnings if warning not in outdated),
+    )
+    if "untested" not in result.details:  # which has no category anyway
+        result = without_category(result, why)
+    return replace(trace, result=result)
 
 
 def _why_not_ranked(result: Result, screening: Screening, age_years: int | None) -> str | None:

@@ -96,20 +96,24 @@ class Scorer:
             percentile=headline["percentile"],
             seconds_used=round(len(measurement.features) * window_s, 6),
             details=details,
-            warnings=(*measurement.warnings, *age_warnings(bundle.tables, age_years)),
+            warnings=measurement.warnings,
             interval=tuple(headline["interval"]) if headline["interval"] else None,
         )
         if self.classes:
             feature_names = self.method.feature_names(bundle.settings)
             result = classify(result, outputs, bundle.tables, feature_names, self.classes)
         result = for_kind(result, bundle.manifest.provenance, kind)
-        if result.percentile is None:
-            return result
-        only_high = headline_name == UNUSUALNESS
-        of_sites = site_warnings(bundle.tables, names.index(headline_name), only_high)
-        return replace(
-            result, warnings=(*result.warnings, *(f"{bundle.name} {x}" for x in of_sites))
-        )
+        return replace(result, warnings=(*result.warnings, *self.rank_warnings(kind, age_years)))
+
+    def rank_warnings(self, kind: str, age_years: int | None) -> list[str]:
+        """Why its percentile may mislead."""
+        bundle = self.bundle
+        warnings = age_warnings(bundle.tables, age_years)
+        if bundle.manifest.provenance.ranks(kind):
+            names, headline = self.method.variants(bundle.settings, self.classes is not None)
+            of_sites = site_warnings(bundle.tables, names.index(headline), headline == UNUSUALNESS)
+            warnings += [f"{bundle.name} {text}" for text in of_sites]
+        return warnings
 
     def refusal(self, reason: str) -> Result:
         """`reason` continues a sentence that starts with the model's name."""

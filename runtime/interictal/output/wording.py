@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from interictal.background.kinds import NOT_COMPARABLE
 from interictal.background.methods import BACKGROUND_METHODS
 from interictal.background.overall import UNUSUAL_FROM, UNUSUALNESS, UNUSUALNESS_MEANING, Overall
 from interictal.background.result import Result
@@ -157,6 +158,8 @@ def clock(seconds: float) -> str:
 def eeg_used(result: Result) -> str:
     details = result.details
     used = f"{result.seconds_used:g} s, {_ORIGINS[details['segments']]}"
+    if NOT_COMPARABLE in details and details["segments"] == "detected":
+        used = f"{result.seconds_used:g} s, chosen for their alpha"
     if details["windows_rejected"]:
         causes = describe_counts(details["rejected_for"])
         used += f"; {details['windows_rejected']} window(s) left out ({causes})"

@@ -1,6 +1,7 @@
 """Whom a score is ranked among, how sure it sounds, and what it may be called."""
 
 import datetime
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from scipy import stats
 
 import interictal
 from edf_files import edf_bytes, signals_of
+from interictal.background.measurement import Measurement
 from interictal.output.file_results import FileResults
 from interictal.output.trend import in_time
 from interictal.recording.age import age_on
@@ -16,7 +18,7 @@ from interictal.recording.electrodes import EPOC
 from interictal_training.commands.background import train
 from interictal_training.config import read_config
 from interictal_training.fitting.ages import age_slopes
-from interictal_training.fitting.reliability import icc
+from interictal_training.fitting.reliability import icc, split_halves
 from interictal_training.simulation.eeg import Person, simulate
 from interictal_training.validation.performance import proven_cutoffs
 
@@ -110,6 +112,31 @@ def test_the_intraclass_correlation_is_that_of_an_analysis_of_variance():
 @pytest.mark.parametrize("detected", [False, True])
 def test_an_interval_covers_the_other_half_of_real_eeg(data, model, detected):
     assert 0.75 <= steadiness.coverage(steadiness.patients(data), model, detected) <= 0.95
+
+
+@quick
+def test_the_least_width_of_an_interval_suits_the_site_that_drifts_most():
+    rng, sites = np.random.default_rng(0), ["steady"] * 200 + ["drifting"] * 100
+    head = SimpleNamespace(run=lambda inputs: {"scores": inputs["features"].mean(axis=0)})
+    halves = [
+        [Measurement(np.full((4, 1), x), None, np.ones(1), "all", None) for x in (0, drift)]
+        for drift in rng.normal(0, [1 if site == "drifting" else 0.1 for site in sites])
+    ]
+    (floor,) = split_halves(head, {}, np.array([False]), halves, sites).floors
+    assert floor == pytest.approx(stats.norm.ppf(1 - 0.15 / 2), rel=0.15)
+
+
+@pytest.mark.parametrize(("other_alpha_uv", "warns"), [(12, False), (5, True)])
+def test_a_result_says_if_its_percentile_follows_the_site(tmp_path, eeg, other_alpha_uv, warns):
+    rows = ["recording\tsubject\tgroup\tsite"]
+    for seed in range(60):
+        person = Person(alpha_uv=(12, other_alpha_uv)[seed % 2])
+        (tmp_path / f"{seed}.edf").write_bytes(simulate(seed, 32, person=person).edf())
+        rows.append(f"{seed}.edf\t{seed}\tcontrol\t{seed % 2}")
+    (tmp_path / "cohort.tsv").write_text("\n".join(rows))
+    train(read_config("spectral-entropy", None), tmp_path / "cohort.tsv", tmp_path / "model")
+    result = interictal.load_model(tmp_path / "model").score(eeg.recording())
+    assert any("another site's healthy people" in text for text in result.warnings) == warns
 
 
 def test_a_trend_tells_a_change_from_noise(model):

@@ -14,6 +14,7 @@ from interictal_training.commands import detector
 from interictal_training.config import read_config
 from interictal_training.methods.coherence_seizure.rhythm import evaluation, graphs
 from interictal_training.simulation.eeg import Person, Rhythm, simulate
+from sleepers import falling_asleep, real_sleepers
 
 
 @pytest.mark.quick
@@ -69,3 +70,10 @@ def test_patients_left_out_are_found_and_never_seen_by_their_fit(tmp_path, monke
     assert any(190 < event.onset_s < 230 for event in events)
     detector.run_study(config, tmp_path / "cohort.tsv", tmp_path / "study")
     assert (tmp_path / "study/figures/sensitivity.png").is_file()
+
+
+@pytest.mark.parametrize("gain", [1, 2, 3])
+def test_the_step_from_waking_into_real_deep_sleep_raises_no_alarm(data, gain):
+    detector = interictal.load_model("coherence-seizure-1020")
+    recordings = (falling_asleep(data, who, ("W", "N3"), gain) for who in real_sleepers(data))
+    assert [detector.detect(recording).events for recording in recordings] == [()] * 7

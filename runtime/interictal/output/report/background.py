@@ -119,7 +119,7 @@ def _spectra_section(candidates: Sequence[ScoreTrace]) -> Section:
     for trace in candidates:
         if picture := measures.spectra(trace):
             return Section("Spectra", [picture])
-    return Section("Spectra", ["No model that fits this recording has healthy spectra."])
+    return Section("Spectra", ["No model has spectra of healthy people that suit this recording."])
 
 
 def _first_screen(

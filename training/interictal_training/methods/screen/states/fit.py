@@ -118,23 +118,23 @@ def go_through(screen: Bundle, entries: Iterable[CohortEntry]) -> list[Staged]:
 
 def fit_and_test(screen: Bundle, staged: Sequence[Staged]) -> tuple[Floats, list[dict[str, Any]]]:
     """The weights from everyone, and figures in which each person meets weights from others."""
-    examples = _examples(screen, staged)
+    examples = examples_in(screen, staged)
     sleepers = {item.entry.subject for item in staged if item.stage.startswith("n")}
     people = sorted({x.entry.subject for x in staged}, key=lambda name: (name in sleepers, name))
     fold_of = {name: number % FOLDS for number, name in enumerate(people)}
     without_fold = [
-        _fit([example for example in examples if fold_of[example.subject] != fold])
+        fit_weights([example for example in examples if fold_of[example.subject] != fold])
         for fold in range(FOLDS)
     ]
 
     def tables_for(item: Staged) -> Arrays:
         return {**screen.tables, STATE_WEIGHTS: without_fold[fold_of[item.entry.subject]]}
 
-    return _fit(examples), _figures(staged, tables_for)
+    return fit_weights(examples), _figures(staged, tables_for)
 
 
 @dataclass(frozen=True)
-class _Example:
+class Example:
     """The pages of one kind in one recording."""
 
     subject: str
@@ -142,7 +142,7 @@ class _Example:
     evidence: Floats
 
 
-def _examples(screen: Bundle, staged: Sequence[Staged]) -> list[_Example]:
+def examples_in(screen: Bundle, staged: Sequence[Staged]) -> list[Example]:
     waking = {item.entry.subject: item for item in staged if item.stage == "w"}
     examples = []
     for item in (item for item in staged if item.stage):
@@ -158,13 +158,11 @@ def _examples(screen: Bundle, staged: Sequence[Staged]) -> list[_Example]:
         if item.stage == "w":
             kinds[marks[:, MARKS.index("eyes closed")]] = "closed"
             kinds[marks[:, MARKS.index("eyes open")]] = "open"
-        examples += [
-            _Example(subject, kind, evidence[kinds == kind]) for kind in sorted(set(kinds))
-        ]
+        examples += [Example(subject, kind, evidence[kinds == kind]) for kind in sorted(set(kinds))]
     return examples
 
 
-def _fit(examples: Sequence[_Example]) -> Floats:
+def fit_weights(examples: Sequence[Example]) -> Floats:
     """Within each answer, every example weighs the same, however long it is."""
     weights = NO_WEIGHTS.copy()
     for row, name in enumerate(QUESTIONS):
