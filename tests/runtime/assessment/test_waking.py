@@ -58,13 +58,13 @@ def test_a_headset_with_open_eyes_gets_no_category():
     assert all(r.category is None and "eyes" in r.details["no_category"] for r in results)
 
 
-def test_a_seizure_that_the_screen_finds_is_no_background_unless_a_reader_dismisses_it(ictal):
-    found = interictal.assess(ictal.recording())
+def test_a_seizure_that_the_screen_finds_is_no_background_unless_a_reader_dismisses_it(evolving):
+    found = interictal.assess(evolving.recording())
     (seizure,) = found.screen.findings
     assert last_second_used(found) <= seizure.onset_s
 
     what = (seizure.kind, seizure.side, seizure.electrodes, seizure.onset_s, seizure.duration_s)
-    dismissed = ictal.recording().reviewed(Review(decisions=(Decision("dismissed", *what),)))
+    dismissed = evolving.recording().reviewed(Review(decisions=(Decision("dismissed", *what),)))
     assert last_second_used(interictal.assess(dismissed)) > 230
 
 

@@ -17,7 +17,12 @@ from interictal.usable.sharing import SharedWork
 
 
 def only_waking(recording: Recording) -> Recording:
-    """All time but waking with closed eyes is marked as artefact."""
+    """All time but waking with closed eyes is marked as artefact.
+
+    A recording that is marked as eyes open throughout stays whole. It enters no reference anyway.
+    """
+    if seconds_marked(recording, "eyes open") > recording.duration_s - 1:
+        return recording
     states = _states(recording)
     if states and not seconds_in(states, "eyes closed"):
         raise RefusalError("found no waking time with closed eyes")
