@@ -63,12 +63,13 @@ def age_warnings(tables: Arrays, age_years: int | None) -> list[str]:
 
 
 def site_warnings(tables: Arrays, variant: int, only_high: bool) -> list[str]:
-    """If another site puts over half as many again outside the usual range as should be."""
+    """If more of one site's people are outside the others' usual range than chance explains."""
     if OUTSIDE_AT_OTHER_SITES not in tables:
         return []
     below, above = tables[OUTSIDE_AT_OTHER_SITES][:, variant].tolist()
     outside, right = (above, 0.05) if only_high else (below + above, 0.1)
-    if outside <= 1.5 * right:
+    standard_error = math.sqrt(right * (1 - right) / len(tables[REFERENCE]))
+    if outside <= right + 2 * standard_error:
         return []
     return [
         f"puts {outside:.0%} of another site's healthy people outside the usual range, where "
