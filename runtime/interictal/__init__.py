@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from interictal.assessment.assess import assess
+    from interictal.assessment.monitor import monitor
     from interictal.background.result import Result
     from interictal.errors import InterictalError
     from interictal.model import Model, load_model
@@ -15,7 +16,16 @@ if TYPE_CHECKING:
     from interictal.recording import Recording
 
 __version__ = "0.3.0"
-__all__ = ["InterictalError", "Model", "Recording", "Result", "assess", "load_model", "read"]
+__all__ = [
+    "InterictalError",
+    "Model",
+    "Recording",
+    "Result",
+    "assess",
+    "load_model",
+    "monitor",
+    "read",
+]
 
 # Imported on first use, so that `interictal --help` loads neither NumPy nor onnxruntime.
 _HOMES = {
@@ -25,6 +35,7 @@ _HOMES = {
     "Result": "background.result",
     "assess": "assessment.assess",
     "load_model": "model",
+    "monitor": "assessment.monitor",
     "read": "readers",
 }
 

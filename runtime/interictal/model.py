@@ -8,6 +8,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, get_args
 
 from interictal.background.methods import BACKGROUND_METHODS
+from interictal.background.overall import UNUSUALNESS
 from interictal.background.result import Result
 from interictal.background.scoring import Scorer, ScoreTrace
 from interictal.bundle.load import load_bundle
@@ -131,6 +132,14 @@ def is_learned_screen(model: Model) -> bool:
     from interictal.screen.method import has_network
 
     return has_network(model._bundle.feature_graph)
+
+
+def gives_the_overall_standing(model: Model) -> bool:
+    if model.method not in BACKGROUND_METHODS:
+        return False
+    bundle = model._bundle
+    has_classes = bundle.manifest.provenance.classes is not None
+    return BACKGROUND_METHODS[model.method].variants(bundle.settings, has_classes)[1] == UNUSUALNESS
 
 
 def check_command(model: Model, command: str) -> None:

@@ -18,6 +18,7 @@ from interictal.screen.states import disturbed_time, seconds_in, time_in, unfit_
 from interictal.usable.examined_time import ORIGIN_WARNINGS
 from interictal.usable.settings import Segments
 from interictal.usable.sharing import SharedWork
+from interictal.usable.survey.contradictions import RATE_IN_DOUBT
 
 _LEAST_WAKING_SHARE = 0.8  # of the time that a ranked score is from
 
@@ -39,7 +40,7 @@ def score_waking_time(
             break
     else:
         return trace
-    why = _why_not_ranked(trace.result, screening, recording.age_years)
+    why = _why_not_ranked(trace.result, screening, recording)
     if why is None:
         return trace
     result = unranked(trace.result, why)
@@ -57,19 +58,30 @@ def score_waking_time(
     return replace(trace, result=result)
 
 
-def _why_not_ranked(result: Result, screening: Screening, age_years: int | None) -> str | None:
-    if age_years is not None and age_years < YOUNGEST_YEARS:
-        return f"this is a child of {age_years}, and the healthy people are adults"
-    states = screening.states
-    if not states:  # the screen could not judge it, so only the marks tell
+def _why_not_ranked(result: Result, screening: Screening, recording: Recording) -> str | None:
+    if why := unlike_the_reference(screening, recording.age_years, recording.age_source):
+        return why
+    if not screening.states:  # the screen could not judge it, so only the marks tell
         return _unlike("the eyes are open") if result.details["segments"] == "eyes-open" else None
     used = [(s["onset_s"], s["onset_s"] + s["duration_s"]) for s in result.details["spans_used"]]
-    waking_s = seconds_of(overlap(used, time_in(states, "eyes closed")))
-    if waking_s >= _LEAST_WAKING_SHARE * seconds_of(used):
+    waking = time_in(screening.states, "eyes closed")
+    if seconds_of(overlap(used, waking)) >= _LEAST_WAKING_SHARE * seconds_of(used):
         return None
-    if closed_s := seconds_in(states, "eyes closed"):
-        if result.details["segments"] == "all":
-            return _unlike("other time was scored too")
+    if waking and result.details["segments"] == "all":
+        return _unlike("other time was scored too")
+    return without_waking_time(screening)
+
+
+def unlike_the_reference(screening: Screening, age: int | None, age_source: str) -> str | None:
+    """Why no time at all of a recording can be ranked, if that is so."""
+    if age is not None and age < YOUNGEST_YEARS:
+        return f"this is a child of {age} (from {age_source}), and the healthy people are adults"
+    return "the file's rate is in doubt" if RATE_IN_DOUBT in screening.warnings else None
+
+
+def without_waking_time(screening: Screening) -> str:
+    """Why too little time can be ranked."""
+    if closed_s := seconds_in(screening.states, "eyes closed"):
         return _unlike(f"the {closed_s:.0f} s of such time here are too few or too noisy")
     if screening.state == "eyes open":
         return _unlike("the eyes seem open whenever this person is awake")

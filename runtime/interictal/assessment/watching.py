@@ -2,6 +2,8 @@
 
 A recording's JSON is written last, and names the state of the files that it was made from. So it is
 also the record of what is done, and nothing else has to survive a kill.
+
+No file is opened until it has settled. On Windows that could make the recorder's own open fail.
 """
 
 import hashlib
@@ -19,8 +21,8 @@ from interictal.errors import InterictalError, one_line
 from interictal.output.file_results import FileResults
 from interictal.output.report.page import render
 from interictal.readers import review_file
-from interictal.readers.edf.header import is_unfinished
-from interictal.readers.folders import each_recording, look_through
+from interictal.readers.edf.header import is_our_marks_file, is_unfinished
+from interictal.readers.folders import each_recording, files_below, is_recording, may_be_recording
 
 _UNFINISHED_FACTOR = 12  # an EDF whose header expects more must be quiet for so much longer
 _NEVER_INPUTS = (".json", ".html", ".log", ".tmp", ".lock", ".mp4", ".avi")
@@ -43,10 +45,14 @@ class Watcher:
         folder: Path,
         out: Path,
         score: Callable[[str], FileResults],
+        score_apart: Callable[[str], FileResults],
         settle_s: float,
         channels: tuple[str, ...] | None = None,
     ) -> None:
-        self._folder, self._out, self._score = folder, out, score
+        """`score_apart` uses another process. It gets a file on which an earlier watcher died."""
+        self._folder, self._out = folder, out
+        self._score, self._score_apart = score, score_apart
+        self._unfinished: dict[Path, str] = {}  # the state in which its header expected more
         self._settle_s, self._channels = settle_s, channels
         self._seen: dict[Path, tuple[str, float]] = {}  # each file's state, and since when
         self._done: dict[Path, str] = {}
@@ -57,7 +63,7 @@ class Watcher:
         """Go through the folder once."""
         self.waiting = 0
         listings: dict[Path, list[str]] = {}
-        for path in look_through(self._folder, self._channels).recordings:
+        for path in filter(may_be_recording, files_below(self._folder)[0]):
             try:
                 if path.parent not in listings:
                     listings[path.parent] = _names_in(path.parent)
@@ -77,14 +83,15 @@ class Watcher:
             return
         if self._seen.get(path, ("", 0.0))[0] != state:
             self._seen[path] = state, time.monotonic()
-        to_do = [one for one in each_recording(path) if self._recorded_state(one) != state]
-        quiet_s = time.monotonic() - self._seen[path][1]
-        if to_do and quiet_s < self._settle_s * (_UNFINISHED_FACTOR if is_unfinished(path) else 1):
+        if self._recorded_state(path) != state and not self._has_settled(path, state):
             self.waiting += 1
             return
-        for recording in to_do:
+        is_wanted = is_recording(path, self._channels) and not is_our_marks_file(path)
+        for recording in each_recording(path) if is_wanted else []:
+            if self._recorded_state(recording) == state:
+                continue
             _check_readable(path)
-            results = self._score(str(recording))
+            results = self._scored(recording)
             _check_readable(path)  # or a share that dropped out would pass for a bad file
             if _state(path, _names_in(path.parent)) != state:
                 self.waiting += 1
@@ -92,6 +99,28 @@ class Watcher:
             self._write(recording, state, results)
             yield Notice(self._name(recording), results)
         self._done[path] = state
+
+    def _has_settled(self, path: Path, state: str) -> bool:
+        quiet_s = time.monotonic() - self._seen[path][1]
+        if quiet_s < self._settle_s:
+            return False
+        if self._unfinished.get(path) != state:
+            _check_readable(path)
+            if not is_unfinished(path):
+                return True
+            self._unfinished[path] = state
+        return quiet_s >= self._settle_s * _UNFINISHED_FACTOR
+
+    def _scored(self, recording: Path) -> FileResults:
+        """A hidden file stands while it is scored, and so is still there after a crash."""
+        name = hashlib.sha256(ascii(self._name(recording)).encode()).hexdigest()[:16]
+        begun = self._out / f".{name}.scoring"
+        score = self._score_apart if begun.exists() else self._score
+        begun.touch()
+        try:
+            return score(str(recording))
+        finally:
+            begun.unlink(missing_ok=True)
 
     def _name(self, path: Path) -> str:
         return path.relative_to(self._folder).as_posix()
@@ -139,6 +168,8 @@ def _state(path: Path, names_beside: list[str]) -> str:
         is_companion = has_companions and name.startswith(starts[0])
         if (is_table or is_companion) and not name.lower().endswith(_NEVER_INPUTS):
             paths.append(path.with_name(name))
+    if path.is_dir():
+        paths += sorted(path.iterdir())
     if review := review_file.find(path):
         paths.append(review)
     sizes_and_times = [(os.fspath(p.name), p.stat().st_size, p.stat().st_mtime_ns) for p in paths]
@@ -146,8 +177,9 @@ def _state(path: Path, names_beside: list[str]) -> str:
 
 
 def _check_readable(path: Path) -> None:
-    with path.open("rb") as file:
-        file.read(1)
+    if not path.is_dir():
+        with path.open("rb") as file:
+            file.read(1)
 
 
 def _source_in(json_path: Path) -> dict[str, Any]:

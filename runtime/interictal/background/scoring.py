@@ -13,11 +13,18 @@ from interictal.background.measurement import Measurement, measure
 from interictal.background.methods import BACKGROUND_METHODS
 from interictal.background.overall import UNUSUALNESS
 from interictal.background.result import Result
-from interictal.background.standing import age_warnings, percentile, reference_scores, site_warnings
+from interictal.background.standing import (
+    AGE_SLOPES,
+    age_warnings,
+    percentile,
+    reference_scores,
+    site_warnings,
+)
 from interictal.bundle.contents import Bundle
 from interictal.bundle.manifest import Manifest
 from interictal.errors import MissingExtraError, RefusalError, TooLittleEEGError
 from interictal.recording import Recording
+from interictal.recording.age import FROM_HEADER
 from interictal.recording.arrays import Floats, Singles
 from interictal.recording.electrodes import kind_of
 from interictal.recording.marks.account import doubts, mark_at_fault, time_taken
@@ -51,6 +58,8 @@ class Scorer:
         try:
             measurement = self._measure_once(recording, segments, shared, left_out)
             result = self.result(measurement, kind_of(recording.wiring), recording.age_years)
+            if recording.age_years is not None:
+                result = self._with_age_source(result, recording)
             if follows_marks and (marks := time_taken(recording)):
                 result = replace(result, details=result.details | {"time_taken_by_marks": marks})
         except TooLittleEEGError as error:
@@ -104,6 +113,17 @@ class Scorer:
             result = classify(result, outputs, bundle.tables, feature_names, self.classes)
         result = for_kind(result, bundle.manifest.provenance, kind)
         return replace(result, warnings=(*result.warnings, *self.rank_warnings(kind, age_years)))
+
+    def _with_age_source(self, result: Result, recording: Recording) -> Result:
+        """Nobody typed an age from the header, so a warning names it wherever it matters."""
+        result = replace(result, details=result.details | {"age_source": recording.age_source})
+        tables, years = self.bundle.tables, recording.age_years
+        if recording.age_source == FROM_HEADER and (
+            AGE_SLOPES in tables or age_warnings(tables, years)
+        ):
+            warning = f"the age of {years} is from {FROM_HEADER}; --age replaces it"
+            return replace(result, warnings=(*result.warnings, warning))
+        return result
 
     def rank_warnings(self, kind: str, age_years: int | None) -> list[str]:
         """Why its percentile may mislead."""

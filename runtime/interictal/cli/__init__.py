@@ -28,7 +28,9 @@ def main() -> None:
             import_module(plugin)
     gc.set_threshold(50_000)  # start-up makes many objects, and none of them is garbage
     # So that workers end, and unpacked recordings are deleted, as they are after Ctrl-C.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for name in ("SIGTERM", "SIGBREAK"):  # the second is Ctrl-Break, on Windows
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="interictal")
     except MemoryError:

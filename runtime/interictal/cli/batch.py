@@ -11,6 +11,7 @@ from interictal.errors import OUT_OF_MEMORY, InterictalError, UsageError
 from interictal.output.terminal.console import complain, progress
 from interictal.readers import ReadOptions
 from interictal.readers.folders import each_recording, look_through
+from interictal.readers.vendors import is_folder_format
 from interictal.recording.recording import Recording
 
 T = TypeVar("T")
@@ -32,7 +33,7 @@ def work_on(
     on_progress: Callable[[float], None] | None = None,
 ) -> T:
     try:
-        if os.path.isdir(path):  # noqa: PTH112  (False, not an error, for any bad path)
+        if os.path.isdir(path) and not is_folder_format(Path(path)):  # noqa: PTH112
             raise InterictalError("this folder holds no recordings")
         return work.answer(path, options.read(path).followed_by(on_progress))
     except UsageError:
@@ -84,7 +85,7 @@ def expand(paths: Iterable[str], options: ReadOptions) -> list[str]:
     files: list[str] = []
     for path in paths:
         recordings = []
-        if os.path.isdir(path):  # noqa: PTH112
+        if os.path.isdir(path):  # noqa: PTH112  (False, not an error, for any bad path)
             contents = look_through(Path(path), options.channels)
             recordings = contents.recordings
             for other in contents.passed_over:

@@ -3,6 +3,7 @@
 import signal
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -41,6 +42,7 @@ def review(
     for library in ("starlette", "uvicorn"):
         require(library, "clinic", "review")
     from interictal.readers.folders import each_recording, recordings_within
+    from interictal.readers.vendors import is_folder_format
     from interictal.review.server import serve
     from interictal.review.worklist import Worklist
 
@@ -48,7 +50,7 @@ def review(
     if path and not path.exists():
         raise InterictalError(f"{path}: no such file or folder")
     worklist = Worklist(options)
-    if path and path.is_dir():
+    if path and path.is_dir() and not is_folder_format(path):
         recordings, passed_over = recordings_within(path, options.channels)
         worklist.add(recordings, path)
     elif path:
@@ -73,7 +75,7 @@ def watch(
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="For each one's report and JSON.")],
     settle: Annotated[
         float, typer.Option(min=0, metavar="SECONDS", help="How long a file must stay unchanged.")
-    ] = 5.0,
+    ] = 15.0,  # a network share may give a file's old size for 10 s
     once: Annotated[bool, typer.Option("--once", help="Score what is there, and stop.")] = False,
     sfreq: Sfreq = None,
     unit: Unit = None,
@@ -86,6 +88,7 @@ def watch(
     from interictal.assessment.watching import Watcher
     from interictal.cli.batch import work_on
     from interictal.cli.destinations import make_folder
+    from interictal.cli.parallel import in_processes
     from interictal.errors import one_line
     from interictal.output.file_results import FileResults
     from interictal.output.terminal import watch_view
@@ -101,7 +104,16 @@ def watch(
         except Exception as error:  # nobody is there to start it again
             return scorer.refuse(path, f"it could not be scored: {one_line(error)}")
 
-    watcher = Watcher(folder, out, score, settle, options.channels)
+    def score_apart(path: str) -> FileResults:
+        try:
+            with in_processes(
+                partial(work_on, scorer, options), scorer.refuse, [path], 1
+            ) as answers:
+                return next(answers)
+        except Exception as error:
+            return scorer.refuse(path, f"it could not be scored: {one_line(error)}")
+
+    watcher = Watcher(folder, out, score, score_apart, settle, options.channels)
     _stop_quietly_on_signals()
     with suppress(KeyboardInterrupt):
         complain(f"Watching {folder}. Reports go to {out}. To stop, press Ctrl-C.")
@@ -117,6 +129,8 @@ def watch(
 def _stop_quietly_on_signals() -> None:
     """A closed terminal, or a service manager's stop, then ends the command as Ctrl-C does."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if ctrl_break := getattr(signal, "SIGBREAK", None):  # on Windows, also a window that is closed
+        signal.signal(ctrl_break, signal.default_int_handler)
     hang_up = getattr(signal, "SIGHUP", None)
     if hang_up and signal.getsignal(hang_up) != signal.SIG_IGN:  # as under nohup
         signal.signal(hang_up, signal.default_int_handler)

@@ -132,7 +132,7 @@ def screen(
     if not as_json:
         with despite_closed_pipe(carry_on=bool(events or marks)):
             screen_view.close(finished)
-    all_judged = all(file.screen and file.screen.status != "not judged" for file in finished)
+    all_judged = all(file.screen and not file.screen.reason for file in finished)
     raise typer.Exit(0 if all_judged else 1)
 
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from interictal.atomic import check_not_in_use, is_device
 from interictal.errors import InterictalError, UsageError, one_line
 from interictal.readers.edf.header import is_our_marks_file
 from interictal.readers.folders import is_recording
@@ -15,7 +16,7 @@ def check_destinations(
     """Refuse, before any work, a file that cannot be written or would replace a recording."""
     if marks and len(inputs) > 1:
         raise UsageError("--marks holds the times of one recording, so give only one")
-    wanted = [path for path in (*paths, marks) if path]
+    wanted = [path for path in (*paths, marks) if path and not is_device(path)]
     if len({path.resolve() for path in wanted}) < len(wanted):
         raise UsageError(f"two outputs would both go to {wanted[0]}")
     for path in wanted:
@@ -41,11 +42,12 @@ def _check_destination(path: Path, inputs: Sequence[str]) -> None:
         raise UsageError(f"that would overwrite the recording {path}")
     if not _writable(path):
         raise InterictalError(f"cannot write {path}: it or its folder is read-only")
+    check_not_in_use(path)
 
 
 def _writable(path: Path) -> bool:
-    """A file is replaced by a new one in its folder. A pipe or a device is written to."""
+    """A file is replaced by a new one in its folder."""
     folder_is_writable = os.access(path.resolve().parent, os.W_OK)
     if not path.exists():
         return folder_is_writable
-    return os.access(path, os.W_OK) and (folder_is_writable or not path.is_file())
+    return os.access(path, os.W_OK) and folder_is_writable

@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 import typer
 
 from interictal.cli.app import (
+    Age,
     Channels,
     Csv,
     Files,
@@ -121,28 +122,30 @@ def stream(
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="Repeatable. A setting of the device."),
     ] = None,
+    age: Age = None,
     sfreq: Sfreq = None,
     unit: Unit = None,
     channels: Channels = None,
 ) -> None:
     """Score samples as they arrive, and print JSON Lines."""
     from interictal.assessment.model_set import ModelSet
+    from interictal.assessment.session import LiveSession
     from interictal.output.terminal.live_output import print_lines
     from interictal.recording.electrodes import Wiring
-    from interictal.stream.session import LiveSession
     from interictal.stream.sources import open_source
 
-    options, models = read_options(sfreq, unit, channels), ModelSet(model or [], live=True)
+    options, models = read_options(sfreq, unit, channels, age), ModelSet(model or [], live=True)
     if wrong := [text for text in settings or () if "=" not in text]:
         raise UsageError(f"--set takes KEY=VALUE, not {wrong[0]!r}")
     pairs = dict(text.split("=", 1) for text in settings or ())
     try:
         with closing(open_source(source, options, pairs, form, realtime)) as live:
-            session = LiveSession(live, models.models_for(Wiring(live.channels)), sensitivity)
+            session = LiveSession(live, models.models_for(Wiring(live.channels)), sensitivity, age)
             for reason in (*session.skipped, *(f"warning: {text}" for text in live.warnings)):
                 complain(f"{source}: {reason}")
-            for number in (signal.SIGINT, signal.SIGTERM):
-                signal.signal(number, lambda *_: session.stop.set())
+            for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
+                if hasattr(signal, name):
+                    signal.signal(getattr(signal, name), lambda *_: session.stop.set())
             was_read = print_lines(session.lines(), session.stop)
     except InterictalError as error:
         raise type(error)(f"{source}: {error}") from error

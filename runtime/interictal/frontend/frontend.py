@@ -31,7 +31,8 @@ _resampler = lru_cache(maxsize=8)(Resampler)
 class RawBlock:
     """Calibrated counts of the montage's source `rows` that share a rate.
 
-    Column 0 is input sample `start` of the run. `missing` marks what was not a number.
+    Column 0 is input sample `start` of the run. `missing` marks what was not a number. The run
+    has `length` samples, and any columns beyond its ends repeat its first or its last.
     """
 
     rows: list[int]
@@ -40,6 +41,7 @@ class RawBlock:
     start: int
     counts: Floats
     missing: Flags | None
+    length: int
 
 
 class FrontEnd:
@@ -94,7 +96,7 @@ class FrontEnd:
             missing = None if finite.all() else ~finite
             if missing is not None:
                 uv[missing] = 0
-            blocks.append(RawBlock(rows, resampler, rate, start, calibrate(uv), missing))
+            blocks.append(RawBlock(rows, resampler, rate, start, calibrate(uv), missing, length))
         return blocks
 
     def filter(self, blocks: list[RawBlock], first: int, count: int) -> Floats:

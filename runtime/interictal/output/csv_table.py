@@ -50,9 +50,9 @@ def _leading_rows(file: FileResults) -> Iterator[dict[str, object]]:
             "model": "screen",
             "method": "screen",
             "status": screen.status,
-            "reason": screen.reason or " | ".join(findings) or wording.screen_headline(screen),
+            "reason": " | ".join(findings) or screen.reason or wording.screen_headline(screen),
             "seconds_used": screen.seconds_judged,
-            "warnings": " | ".join(screen.notes),
+            "warnings": " | ".join([*screen.warnings, *wording.screen_notes(screen)]),
             "trained_on": screen.trained_on,
         }
     if overall := file.overall:

@@ -3,6 +3,8 @@
 import csv
 import datetime
 import io
+import json
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,9 +14,17 @@ from interictal import atomic
 from interictal.output.csv_table import defuse
 from interictal.output.file_results import FileResults
 from interictal.readers.edf.header import MARKS_WRITER
+from interictal.recording.age import is_dated
 from interictal.screen.findings import Finding, Screening
 
 _COLUMNS = ("onset", "duration", "trial_type", "side", "channel", "confidence", "description")
+_DESCRIPTIONS = {
+    "trial_type": {"Description": "The kind of finding. It is a candidate for a reader to check."},
+    "side": {"Description": "left, right, both or undetermined"},
+    "channel": {"Description": "The electrodes at which it is seen.", "Delimiter": ","},
+    "confidence": {"Description": "No probability: 0.5 is the limit, and 1 far above it."},
+    "description": {"Description": "The finding in words."},
+}
 
 Mark = tuple[float, float, str]  # onset, duration and text
 
@@ -22,8 +32,16 @@ Mark = tuple[float, float, str]  # onset, duration and text
 def write_findings(files: Sequence[FileResults], events: Path | None, marks: Path | None) -> None:
     if events:
         atomic.write_file(events, events_table(files))
+        _describe_columns(events)
     if marks and files[0].screen:
         atomic.write_file(marks, marks_file(marks_of(files[0].screen), files[0].started))
+
+
+def _describe_columns(events: Path) -> None:
+    """BIDS wants a list's delimiter declared beside the table. Nobody's own file is replaced."""
+    sidecar = events.with_suffix(".json") if events.suffix.lower() == ".tsv" else None
+    if sidecar and events.is_file() and not os.path.lexists(sidecar):
+        atomic.write_file(sidecar, json.dumps(_DESCRIPTIONS, indent=1).encode() + b"\n")
 
 
 def events_table(files: Sequence[FileResults]) -> bytes:
@@ -42,7 +60,7 @@ def marks_of(screening: Screening) -> list[Mark]:
     if screening.status == "not judged":
         return [(0.0, 0.0, "Interictal: not judged")]
     marks = [
-        (onset_s, duration_s, f"Interictal: possible {finding.kind}, {_place(finding)}")
+        (onset_s, duration_s, f"Interictal: {_what(finding)}, {_place(finding)}")
         for onset_s, duration_s, finding in _occurrences(screening)
     ]
     return marks or [(0.0, 0.0, "Interictal: no finding, which does not mean normal")]
@@ -50,7 +68,7 @@ def marks_of(screening: Screening) -> list[Mark]:
 
 def marks_file(marks: Sequence[Mark], started: datetime.datetime | None) -> bytes:
     """It has the recording's start, by which a viewer places the marks, and no patient."""
-    is_datable = started is not None and 1985 <= started.year <= 2084
+    is_datable = started is not None and is_dated(started) and 1985 <= started.year <= 2084
     edf = edfio.Edf(
         [],
         recording=edfio.Recording(
@@ -81,6 +99,10 @@ def _occurrences(screening: Screening) -> list[tuple[float, float, Finding]]:
     """In order of time."""
     occurrences = [(*span, f) for f in screening.findings for span in f.occurrences()]
     return sorted(occurrences, key=lambda occurrence: occurrence[0])
+
+
+def _what(finding: Finding) -> str:
+    return f"{'marked' if finding.source == 'annotation' else 'possible'} {finding.kind}"
 
 
 def _place(finding: Finding) -> str:

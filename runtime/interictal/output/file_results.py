@@ -48,8 +48,9 @@ class FileResults:
 
     @property
     def warnings(self) -> list[str]:
+        of_screen = self.screen.warnings if self.screen else ()
         of_results = (text for result in self.results for text in result.warnings)
-        return list(dict.fromkeys([*self.reader_warnings, *of_results]))
+        return list(dict.fromkeys([*self.reader_warnings, *of_screen, *of_results]))
 
     @property
     def reasons(self) -> list[str]:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from interictal import atomic
 from interictal.output.detections import FileDetection
+from interictal.recording.age import is_dated
 
 _COLUMNS = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"
 
@@ -11,7 +12,7 @@ _COLUMNS = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordin
 def write_szcore(path: Path, file: FileDetection) -> None:
     """A recording without events gets one background row. The format has no place for the side."""
     end_s, events = file.end_s, file.detection.events if file.detection else ()
-    started = f"{file.started:%Y-%m-%d %H:%M:%S}" if file.started else "n/a"
+    started = f"{file.started:%Y-%m-%d %H:%M:%S}" if is_dated(file.started) else "n/a"
     rows = [f"{e.onset_s:.2f}\t{e.duration_s:.2f}\tsz\t{e.confidence:.2f}" for e in events]
     rows = rows or [f"0.00\t{end_s:.2f}\tbckg\tn/a"]
     text = _COLUMNS + "".join(f"{row}\tn/a\t{started}\t{end_s:.2f}\n" for row in rows)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from interictal.background.result import Result
 from interictal.output.file_results import FileResults, Visit
+from interictal.recording.age import is_dated
 
 
 def in_time(files: Sequence[FileResults]) -> list[FileResults]:
@@ -14,7 +15,7 @@ def in_time(files: Sequence[FileResults]) -> list[FileResults]:
     The order is that of the files' start times if each has its own, and otherwise as given.
     """
     scored = [file for file in files if file.scored]
-    by_start = {file.started: file for file in scored if file.started}
+    by_start = {file.started: file for file in scored if file.started and is_dated(file.started)}
     days: list[float | None] = [None] * len(scored)
     if len(by_start) == len(scored):
         starts = sorted(by_start)

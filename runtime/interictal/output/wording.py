@@ -11,6 +11,8 @@ from interictal.background.result import Result
 from interictal.bundle.manifest import Classes
 from interictal.errors import listed
 from interictal.recording.review import EPISODES
+from interictal.recording.spans import Unjudged
+from interictal.screen.coverage import GAP, TOO_SHORT
 from interictal.screen.findings import Finding, Screening
 from interictal.usable.quality.faults import describe_counts
 
@@ -57,8 +59,28 @@ def screen_headline(screening: Screening) -> str:
         return "The reader dismissed every finding. That does not mean that the EEG is normal."
     if not screening.findings:
         return CLEAR
-    kinds = dict.fromkeys(KIND_NAMES[finding.kind] for finding in screening.findings)
-    return f"For a reader to check: possible {listed(kinds)}."
+    return f"For a reader to check: {kinds_found(screening)}."
+
+
+def kinds_found(screening: Screening) -> str:
+    """Such as ``a marked seizure; possible diffuse slowing``."""
+    marked = sum(finding.source == "annotation" for finding in screening.findings)
+    kinds = dict.fromkeys(
+        KIND_NAMES[f.kind] for f in screening.findings if f.source != "annotation"
+    )
+    parts = [f"{marked} marked seizures" if marked > 1 else "a marked seizure"] if marked else []
+    return "; ".join([*parts, f"possible {listed(kinds)}"] if kinds else parts)
+
+
+def screen_notes(screening: Screening) -> list[str]:
+    """What was not judged. A few seconds at the end of a run are no news."""
+    notes = list(screening.notes)
+    if screening.findings and screening.reason:
+        notes.append(f"nothing else was judged: {screening.reason}")
+    spans = [span for span in screening.unjudged if span.reason != GAP]
+    if screening.seconds_judged and any(s.reason != TOO_SHORT or s.duration_s >= 5 for s in spans):
+        notes.append(f"not judged: {_by_reason(spans)}, from {clock(spans[0].onset_s)}")
+    return notes
 
 
 def finding_line(finding: Finding) -> str:
@@ -218,8 +240,12 @@ def standing(percentile: float, people: int) -> str:
 
 
 def not_judged(detection: "Detection") -> str:
+    return _by_reason(detection.unjudged)
+
+
+def _by_reason(spans: Iterable[Unjudged]) -> str:
     lost: dict[str, float] = {}
-    for span in detection.unjudged:
+    for span in spans:
         lost[span.reason] = lost.get(span.reason, 0) + span.duration_s
     return ", ".join(f"{seconds:g} s ({reason})" for reason, seconds in lost.items()) or "none"
 

@@ -15,6 +15,7 @@ from interictal.readers.overrides import with_labels, with_unit
 from interictal.readers.review_file import with_review
 from interictal.readers.scratch import ScratchFolder
 from interictal.recording.age import check_age
+from interictal.recording.bridging import without_short_gaps
 from interictal.recording.recording import Recording, check_labels, check_sfreq
 from interictal.recording.units import check_unit
 
@@ -58,7 +59,9 @@ class ReadOptions:
     def read_unreviewed(self, path: str | os.PathLike[str]) -> Recording:
         """The file as it is, without what a reader has marked."""
         try:
-            return self._read_packed_or_not(Path(path))
+            return _with_short_gaps_filled(
+                self._read_packed_or_not(Path(path))
+            ).with_reference_found()
         except OSError as error:
             raise RecordingError(f"cannot be read: {one_line(error)}") from error
 
@@ -73,7 +76,7 @@ class ReadOptions:
             return scratch.kept_for(self._read_file(unpacked, unpacked if is_in_archive else path))
 
     def _read_file(self, path: Path, tables_beside: Path) -> Recording:
-        start = _first_bytes(path)
+        start = b"" if vendors.is_folder_format(path) else _first_bytes(path)
         ending = path.suffix.lower()
         if ending in EDF_ENDINGS:
             recording = read_edf(path, self.unit)
@@ -88,6 +91,27 @@ class ReadOptions:
         if self.channels is not None:
             recording = with_labels(recording, self.channels)
         return with_unit(with_sidecars(recording, tables_beside), self.unit)
+
+
+def _with_short_gaps_filled(recording: Recording) -> Recording:
+    rates = {channel.sfreq for channel in recording.channels}
+    if len(rates) > 1:
+        return recording
+    source, runs = without_short_gaps(recording.source, recording.runs, rates.pop())
+    if source is recording.source:
+        return recording
+    filled = Recording(
+        source=source,
+        channels=recording.channels,
+        runs=runs,
+        annotations=recording.annotations,
+        warnings=recording.reader_warnings,
+        started=recording.started,
+        redact=recording.redact,
+        age_years=recording.age_years,
+    )
+    filled.read_before = lambda: recording
+    return filled
 
 
 def _first_bytes(path: Path) -> bytes:

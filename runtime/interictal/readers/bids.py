@@ -1,5 +1,6 @@
 """The sidecar tables of a BIDS-EEG recording: its events, and what its channels are."""
 
+import json
 import math
 import re
 from collections.abc import Callable
@@ -7,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from interictal.errors import RecordingError, listed
+from interictal.readers.references import with_named_references
 from interictal.recording.electrodes import EARS, electrode_name, parse_label, parse_labels
 from interictal.recording.marks.annotations import Annotation, annotate
 from interictal.recording.marks.meaning import EYES, meaning
@@ -16,8 +18,9 @@ from interictal.recording.spans import Span, contains, union
 from interictal.text.table import Row, read_table
 
 _NAME = re.compile(r"(sub-[^_]+(?:_[^_]+-[^_]+)*)_eeg\.\w+(\.gz)?")
-SIDECAR_ENDINGS = ("_events.tsv", "_channels.tsv")
+SIDECAR_ENDINGS = ("_events.tsv", "_channels.tsv", "_eeg.json")
 _SAME_ONSET_S = 1.0
+_MOST_JSON_BYTES = 1 << 20
 _SCALP_TYPES = ("", "EEG", "REF")
 _HIGHEST_HIGH_PASS_HZ = 12.0
 
@@ -34,6 +37,10 @@ def with_sidecars(recording: Recording, path: Path) -> Recording:
         return recording
     if table := _sidecar(path, names, "channels.tsv"):
         recording = _with_channel_table(recording, table)
+    if description := _sidecar(path, names, "eeg.json"):
+        recording = with_named_references(
+            recording, [_reference_in(description)] * len(recording.channels)
+        )
     if table := _sidecar(path, names, "events.tsv"):
         recording = with_events(recording, table)
     eyes = _eyes_in_name(names)
@@ -79,6 +86,7 @@ def _eyes_in_name(names: dict[str, str]) -> str | None:
 
 def _with_channel_table(recording: Recording, table: Path) -> Recording:
     channels, unmatched = list(recording.channels), []
+    references = [""] * len(channels)
     rows = [row for row in read_table(table, ["name"]) if row.cells["name"]]
     links = parse_labels([row.cells["name"] for row in rows])
     for row, link in zip(rows, links, strict=True):
@@ -87,10 +95,20 @@ def _with_channel_table(recording: Recording, table: Path) -> Recording:
             unmatched.append(row.cells["name"])
         for index in indices:
             channels[index] = _described(channels[index], row.cells, table)
+            references[index] = row.cells.get("reference", "")
     warnings = []
     if unmatched:
         warnings.append(f"{table.name} names {listed(unmatched)}, which match no channel")
-    return recording.changed(channels, warnings=warnings)
+    return with_named_references(recording.changed(channels, warnings=warnings), references)
+
+
+def _reference_in(description: Path) -> str:
+    """Empty if the file does not name one. Nothing else in it is used, so it may be damaged."""
+    try:
+        with description.open("rb") as file:
+            return str(json.loads(file.read(_MOST_JSON_BYTES))["EEGReference"])
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return ""
 
 
 def _channels_named(recording: Recording, name: str, link: tuple[str, str] | None) -> list[int]:
@@ -152,4 +170,6 @@ def _event(row: Row, table: Path, redact: Callable[[str], str]) -> Annotation:
     keys = ("trial_type", "eventtype", "value", "event_type", "type", "description")
     texts = [text for key in keys if (text := row.cells.get(key))] or [""]
     understood = [text for text in texts if meaning(text).subject]
-    return annotate(onset_s, duration_s, (understood or texts)[0], redact)
+    named = row.cells.get("channel") or row.cells.get("channels") or ""
+    channels = [name.strip() for name in re.split(r"[,;|]", named) if name.strip()]
+    return annotate(onset_s, duration_s, (understood or texts)[0], redact, channels)

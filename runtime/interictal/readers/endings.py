@@ -14,7 +14,13 @@ MNE_FORMATS = {
     ".lay": ("Persyst", "read_raw_persyst"),
     ".data": ("Nicolet", "read_raw_nicolet"),
     ".gdf": ("GDF", "read_raw_gdf"),
+    ".cnt": ("Neuroscan CNT", "read_raw_cnt"),
+    ".cdt": ("Curry", "read_raw_curry"),
+    ".dap": ("Curry", "read_raw_curry"),
+    ".mff": ("EGI MFF", "read_raw_egi"),
 }
+FOLDER_ENDING = ".mff"  # such a recording is a folder
+EPOCH_READERS = {"FIF": "read_epochs", "EEGLAB": "read_epochs_eeglab"}  # functions in `mne`
 XDF_ENDINGS = (".xdf",)
 MICROMED_ENDINGS = (".trc",)
 
@@ -25,6 +31,7 @@ CLOSED_FORMATS = {
     ".ezdata": ("Cadwell", "Arc"),
     ".sdy": ("Compumedics", "Profusion EEG"),
     ".nsi": ("Neuron-Spectrum", "Neuron-Spectrum"),
+    ".mat": ("MATLAB .mat", "the program that saved it"),
 }
 
 VENDOR_ENDINGS = (*MNE_FORMATS, *XDF_ENDINGS, *MICROMED_ENDINGS, *CLOSED_FORMATS)
@@ -34,7 +41,9 @@ COMPANIONS = {
     ".eeg": (".vhdr", ".erd"),
     ".vmrk": (".vhdr",),
     ".fdt": (".set",),
-    ".dat": (".lay", ".vhdr"),
+    ".dat": (".lay", ".vhdr", ".dap"),
+    **dict.fromkeys((".rs3", ".cef"), (".dap",)),
+    **dict.fromkeys((".dpa", ".dpo", ".ceo"), (".cdt",)),
     ".head": (".data",),
     **dict.fromkeys((".pnt", ".21e", ".log"), (".eeg",)),
     **dict.fromkeys((".ent", ".etc", ".snc", ".stc"), (".erd",)),

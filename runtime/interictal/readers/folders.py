@@ -25,22 +25,45 @@ class FolderContents:
 
 def look_through(folder: Path, channels: Sequence[str] | None = None) -> FolderContents:
     """The files in and below a folder, in order."""
-    recordings, passed_over = [], []
+    files, passed_over = files_below(folder)
+    recordings = []
+    for path in files:
+        if is_our_marks_file(path):
+            passed_over.append(path)
+        elif is_recording(path, channels):
+            recordings.append(path)
+        elif vendors.main_file(path) in (None, path) and not path.name.endswith(_SIDECARS):
+            passed_over.append(path)
+    return FolderContents(recordings, sorted(passed_over))
+
+
+def files_below(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The files that are not hidden, and the folders that cannot be entered. It opens no file.
+
+    A recording that is a folder counts as a file.
+    """
+    if vendors.is_folder_format(folder):
+        return [folder], []
+    files: list[Path] = []
+    closed: list[Path] = []
 
     def unreadable(error: OSError) -> None:
-        passed_over.append(Path(error.filename))
+        closed.append(Path(error.filename))
 
     for parent, folders, names in os.walk(folder, onerror=unreadable):
-        folders[:] = [name for name in folders if not name.startswith(".")]
-        passed_over += [Path(parent, name) for name in folders if Path(parent, name).is_symlink()]
-        for path in (Path(parent, name) for name in names if not name.startswith(".")):
-            if is_our_marks_file(path):
-                passed_over.append(path)
-            elif is_recording(path, channels):
-                recordings.append(path)
-            elif not vendors.main_file(path) and not path.name.endswith(_SIDECARS):
-                passed_over.append(path)
-    return FolderContents(sorted(recordings), sorted(passed_over))
+        whole = [name for name in folders if vendors.is_folder_format(Path(parent, name))]
+        folders[:] = [name for name in folders if not name.startswith(".") and name not in whole]
+        closed += [Path(parent, name) for name in folders if Path(parent, name).is_symlink()]
+        files += [Path(parent, name) for name in (*names, *whole) if not name.startswith(".")]
+    return sorted(files), closed
+
+
+def may_be_recording(path: Path) -> bool:
+    """By its name alone."""
+    endings = (*EDF_ENDINGS, *TEXT_ENDINGS, ".zip")
+    return (
+        path.name.lower().removesuffix(".gz").endswith(endings) or vendors.main_file(path) == path
+    )
 
 
 def find_recordings(folder: Path) -> list[Path]:
@@ -62,6 +85,8 @@ def is_recording(path: Path, channels: Sequence[str] | None = None) -> bool:
     name = path.name.lower()
     if name.removesuffix(".gz").endswith(TEXT_ENDINGS):
         return path.is_file() and _names_electrodes(path, channels)
+    if name.endswith(".mat"):  # most hold no recording, so only one that is named is refused
+        return False
     if packed.is_zip(path):
         try:
             return bool(packed.recordings_in(path))

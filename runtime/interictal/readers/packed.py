@@ -6,7 +6,7 @@ import shutil
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -20,7 +20,9 @@ from interictal.readers.endings import (
     TEXT_ENDINGS,
     VENDOR_ENDINGS,
 )
+from interictal.text.code_pages import ARCHIVE_CODE_PAGES, decode, guess_code_page
 
+_UTF8_FLAG = 0x800
 _CHUNK_BYTES = 1 << 20
 _RATIO_APPLIES_FROM_BYTES = 64 << 20
 _SPARE_DISK_BYTES = 64 << 20
@@ -94,11 +96,35 @@ def _files(opened: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
     if len(opened.infolist()) > limits.MAX_ARCHIVE_FILES:
         raise RecordingError(f"an archive may hold at most {limits.MAX_ARCHIVE_FILES:,} files")
     files = {}
-    for member in opened.infolist():
-        parts = [part for part in re.split(r"[/\\:]", member.filename) if part.strip(". ")]
+    for member, name in zip(opened.infolist(), _names(opened.infolist()), strict=True):
+        parts = [part for part in re.split(r"[/\\:]", name) if part.strip(". ")]
         if parts and not member.is_dir() and not any(part.startswith(".") for part in parts):
             files["/".join(parts)] = member
     return files
+
+
+def _names(members: list[zipfile.ZipInfo]) -> list[str]:
+    """Windows writes names in its own code page, and Python takes them all for the American one."""
+    unflagged = [member for member in members if not member.flag_bits & _UTF8_FLAG]
+    stored = {id(member): member.orig_filename.encode("cp437") for member in unflagged}
+    code_page = guess_code_page(stored.values(), among=ARCHIVE_CODE_PAGES) or "cp850"
+    return [
+        decode(stored[id(member)], code_page).partition("\0")[0]
+        if id(member) in stored
+        else member.filename
+        for member in members
+    ]
+
+
+def misread_names(path: Path) -> list[Path]:
+    """What release 0.2 called a file in an archive, if that differs. Reviews go by that name."""
+    archive = None if str(path).isascii() else _archive_of(path)
+    if archive is None or archive == path:
+        return []
+    with suppress(RecordingError, OSError), _opened(archive) as opened:
+        if member := _files(opened).get(path.relative_to(archive).as_posix()):
+            return [archive.joinpath(*re.split(r"[/\\:]", member.filename))]
+    return []
 
 
 def _recordings(names: Collection[str]) -> list[str]:
@@ -108,7 +134,9 @@ def _recordings(names: Collection[str]) -> list[str]:
         path = PurePosixPath(name.lower())
         if any(str(path.with_suffix(main)) in lowered for main in COMPANIONS.get(path.suffix, ())):
             continue
-        if path.name.endswith((*EDF_ENDINGS, *GZIPPED_EDF_ENDINGS, *VENDOR_ENDINGS)):
+        if path.suffix != ".mat" and path.name.endswith(
+            (*EDF_ENDINGS, *GZIPPED_EDF_ENDINGS, *VENDOR_ENDINGS)
+        ):
             binary.append(name)
         elif path.name.removesuffix(".gz").endswith(TEXT_ENDINGS):
             text.append(name)

@@ -12,6 +12,7 @@ import numpy as np
 from interictal import atomic
 from interictal.errors import InterictalError, RecordingError, one_line
 from interictal.readers.endings import REVIEW_ENDING
+from interictal.readers.packed import misread_names
 from interictal.recording.recording import Recording
 from interictal.recording.review import Review
 from interictal.text.schema import build
@@ -53,8 +54,9 @@ def elsewhere(path: Path) -> Path:
 
 
 def find(path: Path) -> Path | None:
-    """The newer of the two, if there are both."""
-    present = [place for place in (beside(path), elsewhere(path)) if os.path.isfile(place)]  # noqa: PTH113
+    """The newest, if there are several."""
+    places = (at(name) for name in (path, *misread_names(path)) for at in (beside, elsewhere))
+    present = [place for place in places if os.path.isfile(place)]  # noqa: PTH113
     return max(present, key=lambda place: place.stat().st_mtime_ns, default=None)
 
 
@@ -64,8 +66,10 @@ def load(path: Path, recording: Recording) -> Review | None:
     if place is None:
         return None
     contents = _parse(place)
-    if contents.fingerprint != _fingerprint(recording, contents.fingerprint.at_s):
-        return None
+    while contents.fingerprint != _fingerprint(recording, contents.fingerprint.at_s):
+        if recording.read_before is None:
+            return None
+        recording = recording.read_before()
     return contents.review
 
 
@@ -86,6 +90,8 @@ def save(path: Path, recording: Recording, review: Review) -> Path:
         _keep_a_copy(earlier)
     try:
         atomic.write_file(beside(path), content(recording, review))
+    except atomic.InUseError:
+        raise  # to save it elsewhere would hide it from colleagues, and the folder is not at fault
     except InterictalError as error:
         place = elsewhere(path)
         try:

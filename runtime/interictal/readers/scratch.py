@@ -1,10 +1,11 @@
 """A private temporary folder, for a file that must be rewritten before it can be read."""
 
+import gc
 import shutil
 import tempfile
 import weakref
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from interictal.recording.recording import Recording
 
@@ -25,6 +26,16 @@ class ScratchFolder:
 
     def kept_for(self, recording: Recording) -> Recording:
         """Keep the folder for as long as anything can still read the recording's samples."""
-        weakref.finalize(recording.source, shutil.rmtree, self.path, ignore_errors=True)
+        open_files = getattr(recording.source, "open_files", {})
+        weakref.finalize(recording.source, _remove, self.path, open_files)
         self._kept = True
         return recording
+
+
+def _remove(folder: Path, open_files: dict[Any, Any]) -> None:
+    """Windows deletes no file that is open, and a library's reader may linger as garbage."""
+    open_files.clear()
+    shutil.rmtree(folder, ignore_errors=True)
+    if folder.exists():
+        gc.collect()
+        shutil.rmtree(folder, ignore_errors=True)

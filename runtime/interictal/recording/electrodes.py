@@ -47,6 +47,8 @@ def parse_label(label: str) -> tuple[str, str] | None:
     text = unicodedata.normalize("NFKC", label).upper().replace("ЭЭГ", "EEG")
     text = re.sub(r"^\s*(EEG|RAW)|EEG\s*$", "", text).translate(_LOOK_ALIKES)
     words = re.findall(r"[^\W_]+", _BOTH_NAMES.sub(_one_name, text))
+    if words and not electrode_name(words[0]):
+        words[:1] = _run_together(words[0])
     if not words or (electrode := electrode_name(words[0])) is None:
         return None
     # A trailing number tells repeated labels apart: T8-P8-1.
@@ -55,6 +57,35 @@ def parse_label(label: str) -> tuple[str, str] | None:
     if against in _NOT_REFERENCES or reference == electrode:
         return None
     return electrode, reference
+
+
+def _run_together(word: str) -> list[str]:
+    """``C3M2`` is C3 against M2. Any other word stays whole."""
+    for length in (4, 3, 2):
+        electrode, other = word[:length], word[length:]
+        if electrode_name(electrode) and (electrode_name(other) or other in _REFERENCES):
+            return [electrode, other]
+    return [word]
+
+
+def against(label: str, reference: str) -> str:
+    """The label with a reference electrode that is named elsewhere, unless it has its own."""
+    link = parse_label(label)
+    named = re.sub(r"(?i)^\s*(EEG)?\s*|\s*$", "", reference)
+    if link is None or link[1] != COMMON or not electrode_name(named):
+        return label
+    return f"{re.sub(r'(?i)[-_ :]*(ref(erence)?|rf|org)$', '', label.strip())}-{named}"
+
+
+def with_references(labels: Sequence[str], references: Sequence[str]) -> list[str]:
+    """A reference that is also a channel against itself is not believed: the signal tells then."""
+    named = [against(label, name) for label, name in zip(labels, references, strict=True)]
+    lost = [
+        old
+        for old, new in zip(labels, named, strict=True)
+        if parse_label(old) and not parse_label(new)
+    ]
+    return list(labels) if lost else named
 
 
 def _one_name(both: re.Match[str]) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from interictal.errors import RecordingError, UsageError, one_line
-from interictal.recording.age import age_on
+from interictal.recording.age import age_on, kept_age
 from interictal.recording.arrays import Floats
 from interictal.recording.electrodes import parse_label
 from interictal.recording.marks.annotations import Annotation, annotate, decode_texts
@@ -73,10 +73,12 @@ def describe_raw(raw: Any) -> RawContents:
     for mark, text in zip(raw.annotations, texts, strict=True):
         onset_s = float(mark["onset"] - raw.first_time)
         if not _JOINT.fullmatch(text):
-            marks.append(annotate(onset_s, float(np.nan_to_num(mark["duration"])), text, redact))
+            duration_s = float(np.nan_to_num(mark["duration"]))
+            marks.append(annotate(onset_s, duration_s, text, redact, mark.get("ch_names") or ()))
         elif 1 < round(onset_s * sfreq) < samples:
             joints.add(round(onset_s * sfreq))
     started = raw.info["meas_date"]
+    keeps_age = "to preserve age" in str(raw.info.get("description"))  # as MNE's anonymiser says
     channels = _channels(raw)
     per_volt = np.array([1e6 / (microvolts_per(channel.unit) or 1e6) for channel in channels])
     return RawContents(
@@ -87,7 +89,7 @@ def describe_raw(raw: Any) -> RawContents:
         annotations=marks,
         started=started.replace(tzinfo=None) if started else None,
         redact=redact,
-        age_years=age_on(started, _birthday(raw)),
+        age_years=(kept_age if keeps_age else age_on)(started, _birthday(raw)),
     )
 
 

@@ -17,15 +17,22 @@ from numpy.typing import ArrayLike, NDArray
 from interictal import limits
 from interictal.errors import RecordingError, UsageError, listed
 from interictal.limits import check_limit
-from interictal.recording.age import check_age
+from interictal.recording.age import AS_GIVEN, FROM_HEADER, FROM_REVIEW, check_age
 from interictal.recording.arrays import Floats
-from interictal.recording.electrodes import Wiring
+from interictal.recording.bridging import Bridger, bridge, bridged_warning, has_lost_samples, reach
+from interictal.recording.electrodes import Wiring, against
 from interictal.recording.from_mne import describe_raw
 from interictal.recording.marks.annotations import Annotation, annotate
+from interictal.recording.marks.on_channels import split_by_channel
 from interictal.recording.marks.periods import Marked, marked_spans
 from interictal.recording.review import Review
-from interictal.recording.source import ArraySource, Channel, Run, Source
+from interictal.recording.source import ArraySource, Channel, Run, Source, run_at, times_of
+from interictal.recording.spans import touches
 from interictal.recording.units import check_unit, judge_unit, microvolts_per, typical_deviation
+from interictal.recording.zero_reference import zero_reference
+
+_UNCOUNTED = -1
+_COUNTED_AT_ONCE = 1 << 14
 
 
 class Recording:
@@ -45,8 +52,10 @@ class Recording:
         redact: Callable[[str], str] = str,
         age_years: int | None = None,
     ) -> None:
-        self.age_years = age_years
+        self.age_years, self.age_source = age_years, FROM_HEADER
         self.review = Review()
+        # The same file as an earlier release read it, if that gave other samples. Reviews need it.
+        self.read_before: Callable[[], Recording] | None = None
         self._stops: tuple[threading.Event, ...] = ()
         self.on_progress: Callable[[float], None] | None = None
         self.redact = redact  # removes the patient's identity from a text
@@ -60,7 +69,11 @@ class Recording:
         self.annotations = tuple(map(self._point_if_one_sample, self.annotations))
         dropped = [index for index, channel in enumerate(channels) if channel.dropped]
         self.wiring = Wiring([channel.label for channel in channels], avoid=dropped)
-        self.warnings: tuple[str, ...] = (
+        self._general_marks, self._bad_time = split_by_channel(
+            self.annotations, self.channels, self.wiring
+        )
+        self._bridged: dict[str, int] = {}  # it has "count" once a lost sample has been met
+        self._warnings: tuple[str, ...] = (
             *self.reader_warnings,
             *(f"{channels[i].label} is dropped: {channels[i].dropped}" for i in dropped),
             *self._settle_units(),
@@ -68,7 +81,7 @@ class Recording:
         )
         if gaps := self.gaps:
             lost_s = sum(duration_s for _, duration_s in gaps)
-            self.warnings += (f"{len(gaps)} gap(s), {lost_s:g} s in all; no window spans one",)
+            self._warnings += (f"{len(gaps)} gap(s), {lost_s:g} s in all; no window spans one",)
 
     @classmethod
     def from_array(
@@ -94,11 +107,15 @@ class Recording:
         except (TypeError, ValueError) as error:
             raise UsageError("each annotation must be (onset_s, duration_s, text)") from error
         run = Run(0.0, array.shape[1] / described[0].sfreq, 0.0)
-        return cls(ArraySource(array), described, [run], marks)
+        return cls(ArraySource(array), described, [run], marks).with_reference_found()
 
     @classmethod
     def from_mne(cls, raw: Any) -> "Recording":
         """Wrap an ``mne.io.Raw``, loaded or not, with its annotations and bad channels."""
+        return cls.as_mne_reads(raw).with_reference_found()
+
+    @classmethod
+    def as_mne_reads(cls, raw: Any) -> "Recording":
         contents = describe_raw(raw)
         return cls(
             source=contents.source,
@@ -117,6 +134,14 @@ class Recording:
         return math.fsum(run.duration_s for run in self.runs)
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """Lost samples are counted once any has been met, so ask after the work."""
+        if self._bridged.get("count") == _UNCOUNTED:
+            self._bridged["count"] = self._count_bridged()
+        count = self._bridged.get("count")
+        return (*self._warnings, bridged_warning(count)) if count else self._warnings
+
+    @property
     def gaps(self) -> list[tuple[float, float]]:
         """``(onset_s, duration_s)`` of each gap. A break of unknown length lasts 0 s."""
         return [
@@ -132,10 +157,55 @@ class Recording:
     @cached_property
     def marked(self) -> Marked:
         """The spans of time that the annotations describe."""
-        return marked_spans(self.annotations)
+        return marked_spans(self._general_marks)
 
     def read_uv(self, channels: Sequence[int], start: int, stop: int) -> Floats:
-        """Stored samples of voltage channels that share a rate, as ``(channels, samples)``."""
+        """Stored samples of voltage channels that share a rate, as ``(channels, samples)``.
+
+        A few lost samples in a row are bridged. Time that is marked as bad in a channel is NaN.
+        """
+        uv = self.read_unmasked_uv(channels, start, stop)
+        if not self._bad_time:
+            return uv
+        sfreq = self.channels[channels[0]].sfreq
+        times_s = times_of(self.runs, np.arange(start, stop) / sfreq)
+        for row, channel in enumerate(channels):
+            uv[row, touches(self._bad_time.get(channel, []), times_s, 1 / sfreq)] = np.nan
+        return uv
+
+    def read_unmasked_uv(self, channels: Sequence[int], start: int, stop: int) -> Floats:
+        """The same, whatever the marks say. Traces are drawn from this."""
+        uv = self._read_stored_uv(channels, start, stop)
+        if not has_lost_samples(uv):
+            return uv
+        self._bridged.setdefault("count", _UNCOUNTED)
+        sfreq, position = self.channels[channels[0]].sfreq, start
+        while position < stop:  # no bridge spans a gap
+            first, count = run_at(self.runs, (position + 0.5) / sfreq).samples(sfreq)
+            end = min(stop, max(first + count, position + 1))
+            low, high = max(position - reach(sfreq), first), min(end + reach(sfreq), first + count)
+            wider = self._read_stored_uv(channels, low, max(high, end))
+            bridge(wider, sfreq)
+            uv[:, position - start : end - start] = wider[:, position - low : end - low]
+            position = end
+        return uv
+
+    def _count_bridged(self) -> int:
+        """In the EEG of the highest rate. A sample that several channels lost counts once."""
+        eeg = [index for index, link in enumerate(self.wiring.links) if link]
+        if not eeg:
+            return 0
+        sfreq = max(self.channels[index].sfreq for index in eeg)
+        eeg = [index for index in eeg if self.channels[index].sfreq == sfreq]
+        bridger = Bridger(len(eeg), sfreq)
+        for run in self.runs:
+            first, count = run.samples(sfreq)
+            for start in range(first, first + count, _COUNTED_AT_ONCE):
+                stop = min(start + _COUNTED_AT_ONCE, first + count)
+                bridger.push(self.source.read(eeg, start, stop), ends_run=stop == first + count)
+        return bridger.count
+
+    def _read_stored_uv(self, channels: Sequence[int], start: int, stop: int) -> Floats:
         if any(event.is_set() for event in self._stops):
             raise RecordingError("the work on it was stopped")
         if self.on_progress:
@@ -164,8 +234,23 @@ class Recording:
             redact=self.redact,
             age_years=self.age_years,
         )
-        recording.review = self.review
+        recording.review, recording.age_source = self.review, self.age_source
+        recording.read_before = self.read_before
         return recording
+
+    def with_reference_found(self) -> "Recording":
+        """If the reference electrode is stored as a channel of zeros, the labels then say so."""
+        try:
+            zero = zero_reference(self._read_stored_uv, self.channels, self.wiring, self.duration_s)
+        except RecordingError:  # whoever needs the samples will say why
+            return self
+        if zero is None:
+            return self
+        name = str(self.wiring.electrode(zero))
+        channels = [replace(c, label=against(c.label, name)) for c in self.channels]
+        return self.changed(
+            channels, warnings=[f"{name} holds only zeros, and is taken as the reference"]
+        )
 
     def reviewed(self, review: Review) -> "Recording":
         """The same samples with a reader's marks, bad electrodes, decisions and age."""
@@ -177,14 +262,14 @@ class Recording:
             warnings=[f"a reader's review is applied: {review.summary()}"],
         )
         recording.review = review
-        return recording.aged(review.age_years)
+        return recording.aged(review.age_years, FROM_REVIEW)
 
-    def aged(self, years: float | None) -> "Recording":
+    def aged(self, years: float | None, source: str = AS_GIVEN) -> "Recording":
         """The same recording, of a person of this age. None keeps what the file says."""
         if years is None:
             return self
         recording = copy(self)
-        recording.age_years = check_age(years)
+        recording.age_years, recording.age_source = check_age(years), source
         return recording
 
     def stopped_by(self, event: threading.Event) -> "Recording":

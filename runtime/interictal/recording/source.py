@@ -74,7 +74,17 @@ def runs_between(breaks: Sequence[tuple[int, float]], samples: int, sfreq: float
     return runs
 
 
+def run_at(runs: Sequence[Run], stored_s: float) -> Run:
+    return runs[max(bisect_right(runs, stored_s, key=lambda run: run.stored_s) - 1, 0)]
+
+
 def time_of(runs: Sequence[Run], stored_s: float) -> float:
     """The time in the recording, gaps included, of a moment in the stored samples."""
-    run = runs[max(bisect_right(runs, stored_s, key=lambda run: run.stored_s) - 1, 0)]
+    run = run_at(runs, stored_s)
     return run.onset_s + stored_s - run.stored_s
+
+
+def times_of(runs: Sequence[Run], stored_s: Floats) -> Floats:
+    """`time_of` for many moments."""
+    starts_s, lost_s = np.array([(run.stored_s, run.onset_s - run.stored_s) for run in runs]).T
+    return stored_s + lost_s[np.maximum(np.searchsorted(starts_s, stored_s + 1e-9) - 1, 0)]

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,6 +12,15 @@ from interictal.recording.arrays import Flags, Floats
 Span = tuple[float, float]
 
 ALL_TIME: list[Span] = [(-math.inf, math.inf)]
+
+
+@dataclass(frozen=True)
+class Unjudged:
+    """Time that a detector or the screen did not judge."""
+
+    onset_s: float
+    duration_s: float
+    reason: str
 
 
 def union(spans: Iterable[Span]) -> list[Span]:

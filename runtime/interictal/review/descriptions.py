@@ -28,9 +28,9 @@ def _row(worklist: Worklist, entry: Entry) -> dict[str, Any]:
     overall = results.overall if results else None
     state, summary, urgency = "waiting", "Waiting", len(KINDS) + 3
     if screening and screening.findings:
-        kinds = list(dict.fromkeys(finding.kind for finding in screening.findings))
-        state, summary = "findings", "Possible " + ", ".join(wording.KIND_NAMES[k] for k in kinds)
-        urgency = KINDS.index(kinds[0])
+        found = wording.kinds_found(screening)
+        state, summary = "findings", found[0].upper() + found[1:]
+        urgency = KINDS.index(screening.findings[0].kind)
     elif screening and screening.status == "not judged":
         state, summary, urgency = "not judged", "Not judged", len(KINDS)
     elif screening:
@@ -111,7 +111,7 @@ def _where_saved(entry: Entry) -> dict[str, Any]:
 
 def _results(file: FileResults, review: Review) -> dict[str, Any]:
     screening, scored = file.screen, wording.overall_first(file.results)
-    is_judged = screening is not None and screening.status != "not judged"
+    is_judged = screening is not None and screening.seconds_judged > 0
     answered = {result.method for result in scored}
     reasons = [r.reason for r in file.results if r.reason and r.method not in answered]
     if len(reasons) > 1:
@@ -132,14 +132,16 @@ def _results(file: FileResults, review: Review) -> dict[str, Any]:
         "states": [asdict(span) for span in screening.states] if screening else [],
         "scores": [_score(result) for result in scored],
         "used": used,
-        "notes": list(dict.fromkeys([*(screening.notes if screening else ()), *reasons])),
+        "notes": list(
+            dict.fromkeys([*(wording.screen_notes(screening) if screening else ()), *reasons])
+        ),
         "warnings": file.warnings,
         "trained_on": [f"{', '.join(names)}: {text}" for text, names in cohorts.items()],
     }
 
 
 def _finding(finding: Finding, review: Review) -> dict[str, Any]:
-    title = f"Possible {wording.KIND_NAMES[finding.kind]}"
+    title = f"{'Marked' if finding.is_marked else 'Possible'} {wording.KIND_NAMES[finding.kind]}"
     return finding.to_dict() | {"title": title, "verdict": finding.verdict_in(review)}
 
 

@@ -42,7 +42,7 @@ def _column(recording: Recording, paths: list[dict[int, int]], middle_s: float) 
     offset, length = run.samples(sfreq)
     count = int(_PIECE_S * sfreq)
     start = offset + int(np.clip((middle_s - run.onset_s) * sfreq - count / 2, 0, length - count))
-    uv = recording.read_uv(channels, start, start + count)
+    uv = recording.read_unmasked_uv(channels, start, start + count)
     if not (np.abs(uv) < 1e9).all():
         return None
     weights = np.array([[path.get(index, 0) for index in channels] for path in paths])

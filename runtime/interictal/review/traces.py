@@ -93,7 +93,7 @@ def _within_run(
     start, stop = max(int(places[0]) - margin, 0), min(int(places[-1]) + margin, length)
     if stop <= start:
         return np.full((len(channels), len(times_s)), np.nan)
-    uv = recording.read_uv(channels, offset + start, offset + stop)
+    uv = recording.read_unmasked_uv(channels, offset + start, offset + stop)
     missing, numbers = ~np.isfinite(uv), np.arange(stop - start)
     for row, holes in zip(uv, missing, strict=True):
         if holes.any():

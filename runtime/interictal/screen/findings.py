@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 
 from interictal.errors import listed
 from interictal.recording.review import Review, Verdict
+from interictal.recording.spans import Unjudged
 
 State = Literal["eyes closed", "eyes open", "drowsy", "asleep", "unknown"]
 FindingKind = Literal[
@@ -20,7 +21,7 @@ FindingKind = Literal[
     "asymmetry",
 ]
 FindingSide = Literal["left", "right", "both", "undetermined"]
-Source = Literal["screen", "detector", "reader"]
+Source = Literal["screen", "detector", "annotation", "reader"]
 SIDES: tuple[FindingSide, FindingSide] = ("left", "right")
 ALL_SIDES: tuple[FindingSide, ...] = get_args(FindingSide)
 KINDS: tuple[FindingKind, ...] = get_args(FindingKind)  # the most urgent first
@@ -53,6 +54,11 @@ class Finding:
     example_durations_s: tuple[float, ...] = ()  # from 0.1 s before each of those peaks
     source: Source = "screen"
     count_by_state: tuple[tuple[str, int], ...] = ()
+
+    @property
+    def is_marked(self) -> bool:
+        """Whether a person said so, and not a model."""
+        return self.source in ("annotation", "reader")
 
     def verdict_in(self, review: Review) -> Verdict | None:
         return review.verdict_on(
@@ -112,17 +118,28 @@ class Screening:
     trained_on: str | None = None
     dismissed: tuple[Finding, ...] = ()  # by a reader. They are not among the findings
     states: tuple[StateSpan, ...] = ()
+    unjudged: tuple[Unjudged, ...] = ()
+    warnings: tuple[str, ...] = ()  # where the signal contradicts the file
 
     @property
     def posterior_rhythm_hz(self) -> float | None:
         return self.posterior_rhythm.hz if self.posterior_rhythm else None
 
     def with_findings(self, findings: Iterable[Finding]) -> "Screening":
-        """The same with these findings, the most urgent and the clearest first."""
-        ordered = sorted(findings, key=lambda f: (KINDS.index(f.kind), -f.confidence, f.onset_s))
+        """The same with these findings: a person's first, then the most urgent and the clearest."""
+        ordered = sorted(
+            findings,
+            key=lambda f: (not f.is_marked, KINDS.index(f.kind), -f.confidence, f.onset_s),
+        )
         if not ordered:
             return self
         return replace(self, status="findings", findings=tuple(ordered))
+
+    def up_to(self, time_s: float) -> "Screening":
+        """Without the findings that start later."""
+        status: Literal["clear", "not judged"] = "not judged" if self.reason else "clear"
+        earlier = (finding for finding in self.findings if finding.onset_s <= time_s)
+        return replace(self, status=status, findings=()).with_findings(earlier)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {
@@ -130,6 +147,8 @@ class Screening:
             "findings": [finding.to_dict() for finding in self.findings],
             "dismissed": [finding.to_dict() for finding in self.dismissed],
             "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "unjudged": [asdict(span) for span in self.unjudged],
             "states": [asdict(span) for span in self.states],
         }
 

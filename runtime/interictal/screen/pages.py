@@ -34,6 +34,17 @@ class Pages:
     working: Flags
     sound_pairs: Flags
     like_eeg: Flags
+    is_held: Flags  # most channels hold one value, in it or near it
+    is_lost: Flags  # most have lost samples
+
+    @property
+    def has_both_sides(self) -> Flags:
+        return (self.working.reshape(-1, 2, RING).sum(axis=2) >= 2).all(axis=1)
+
+    @property
+    def is_plausible(self) -> Flags:
+        swings_uv = self.features[..., SWINGS].reshape(len(self.features), -1)
+        return median(swings_uv, axis=1) < _IMPLAUSIBLE_UV
 
     def part(self, kept: Flags) -> "Pages":
         if kept.all():
@@ -59,7 +70,7 @@ class PageMaker:
         self._last_step: Windows | None = None
 
     def push(self, steps: Windows) -> Pages | None:
-        """The pages that have a signal on both sides; None if there is none yet."""
+        """None if there is no page yet."""
         if self._last_step is not None:
             steps = join_windows([self._last_step, steps])
         self._last_step = steps.part(slice(-1, None))
@@ -74,7 +85,7 @@ class PageMaker:
         outputs = self._graph.run({"windows": whole_counts})
         features = outputs["features"]
         nothing = np.empty((len(features), 0), dtype=np.float32)  # from a screen of release 0.2
-        pages = Pages(
+        return Pages(
             onsets_s=steps.onsets_s[:-1],
             uv=(counts / COUNTS_PER_UV).astype(np.float32, copy=False),
             features=features,
@@ -83,7 +94,6 @@ class PageMaker:
             working=working,
             sound_pairs=pairs_between((working & ~self._isolated) | ~self._present),
             like_eeg=((faults & NOT_EEG.value) == 0).all(axis=1),
+            is_held=((faults & Fault.held.value) > 0).any(axis=1),
+            is_lost=((faults & Fault.missing.value) > 0).sum(axis=1) >= self._present.sum() / 2,
         )
-        has_both_sides = (working.reshape(-1, 2, RING).sum(axis=2) >= 2).all(axis=1)
-        swing_uv = median(features[..., SWINGS].reshape(len(features), -1), axis=1)
-        return pages.part(has_both_sides & (swing_uv < _IMPLAUSIBLE_UV))

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from interictal.recording.arrays import Flags, Floats, Indices, Singles
 from interictal.recording.marks.periods import Marked
 from interictal.recording.spans import ALL_TIME, touches, without
-from interictal.screen.layout import POSTERIOR_PAIRS, RING
+from interictal.screen.layout import POSTERIOR_PAIRS, RING, pairs_between
 from interictal.screen.method import PAGE_S, band_power
 from interictal.screen.pages import Pages
 
@@ -33,6 +33,9 @@ class SampledPages:
 
     def part(self, kept: Flags) -> "SampledPages":
         return SampledPages(**{name: values[kept] for name, values in vars(self).items()})
+
+    def without_places(self, faulty: Flags) -> "SampledPages":
+        return replace(self, sound_pairs=self.sound_pairs & pairs_between(~faulty))
 
     @property
     def sound(self) -> Flags:
@@ -58,21 +61,19 @@ class PageSample:
     crowd out a few minutes of waking.
     """
 
-    def __init__(self, marked: Marked, by_alpha: bool) -> None:
-        self._not_closed = without(ALL_TIME, marked.closed)
-        self._open, self._excluded = marked.open, marked.excluded
-        self._asleep = marked.spans("sleep", "drowsiness")
+    def __init__(self, by_alpha: bool) -> None:
         self._by_alpha = by_alpha
         self._kept: dict[tuple[int, bool], list[tuple[float, Singles, Flags]]] = {}
         self._seen: Counter[tuple[int, bool]] = Counter()
         self._every: dict[tuple[int, bool], int] = {}
 
-    def push(self, pages: Pages) -> None:
+    def push(self, pages: Pages, marked: Marked) -> None:
+        not_closed, asleep = without(ALL_TIME, marked.closed), marked.spans("sleep", "drowsiness")
         marked_as = np.full(len(pages.onsets_s), MarkedAs.UNMARKED)
-        marked_as[touches(self._open, pages.onsets_s, PAGE_S)] = MarkedAs.OPEN
-        marked_as[~touches(self._not_closed, pages.onsets_s, PAGE_S)] = MarkedAs.CLOSED
-        marked_as[touches(self._excluded, pages.onsets_s, PAGE_S)] = MarkedAs.EXCLUDED
-        marked_as[touches(self._asleep, pages.onsets_s, PAGE_S)] = MarkedAs.ASLEEP
+        marked_as[touches(marked.open, pages.onsets_s, PAGE_S)] = MarkedAs.OPEN
+        marked_as[~touches(not_closed, pages.onsets_s, PAGE_S)] = MarkedAs.CLOSED
+        marked_as[touches(marked.excluded, pages.onsets_s, PAGE_S)] = MarkedAs.EXCLUDED
+        marked_as[touches(asleep, pages.onsets_s, PAGE_S)] = MarkedAs.ASLEEP
         alpha = regional_power(pages.features, POSTERIOR_PAIRS, 8, 13)
         has_alpha = self._by_alpha & (alpha > regional_power(pages.features, POSTERIOR_PAIRS, 3, 8))
         for row in np.flatnonzero(marked_as != MarkedAs.EXCLUDED):

@@ -5,19 +5,24 @@ from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
+import numpy as np
+
 from interictal.bundle.contents import Bundle
 from interictal.errors import RefusalError, TooLittleEEGError, listed
+from interictal.recording.age import ADULT_YEARS, AS_GIVEN
 from interictal.recording.arrays import Flags
 from interictal.recording.marks.meaning import ACTIVATIONS
 from interictal.recording.marks.periods import RECOVERY, Marked
 from interictal.recording.recording import Recording
 from interictal.recording.review import Review
 from interictal.recording.source import Channel
-from interictal.recording.spans import ALL_TIME, Span, touches, union, without
+from interictal.recording.spans import ALL_TIME, Span, seconds_of, touches, union, without
+from interictal.screen import coverage
 from interictal.screen.background import Background, best_pages, judge, measure
 from interictal.screen.events import Events
 from interictal.screen.findings import Finding, Screening, StateSpan, findings_among
 from interictal.screen.layout import Layout, find_layout
+from interictal.screen.marked import annotated_seizures
 from interictal.screen.method import PAGE_S, STEP_S, has_network, limits_of
 from interictal.screen.pages import PageMaker, Pages
 from interictal.screen.sample import PageSample
@@ -25,12 +30,10 @@ from interictal.screen.states import States, disturbed_time, summary
 from interictal.screen.voltage import Suppression, has_signal, suppressed_seconds
 from interictal.usable.preprocessing import Preprocessing
 from interictal.usable.sharing import SharedWork
+from interictal.usable.survey import Survey
+from interictal.usable.survey.contradictions import RATE_IN_DOUBT
+from interictal.usable.survey.running import survey_as_live
 from interictal.usable.windows import WindowCutter, Windows
-
-NO_EEG = (
-    "no ten seconds look like EEG on both sides. A test signal, noise, a wrong unit and a wholly "
-    "suppressed EEG can each cause that, so look at the traces"
-)
 
 _STEPS_AT_ONCE = 16
 _NO_REVIEW = Review()
@@ -56,24 +59,33 @@ class EventFinder(Protocol):
 
 
 class Screener:
-    """Its memory grows only by what it finds. Files and live streams both use it."""
+    """Its memory grows only by what it finds. Files and live streams both use it.
+
+    Before asking for a `screening`, set `survey`, and set `runs` to the time that was recorded.
+    Only a screen of rules is told the `isolated` electrodes beforehand.
+    """
 
     def __init__(
         self, bundle: Bundle, layout: Layout, marked: Marked, isolated: Collection[str] = ()
     ) -> None:
-        self._bundle, self._layout, self._isolated = bundle, layout, isolated
+        self._bundle, self._layout = bundle, layout
         self._new_page_maker = partial(PageMaker, bundle.feature_graph, layout, isolated)
         self._page_maker = self._new_page_maker()
-        self._tests = marked.not_eeg()
-        self._activations = marked.spans(*ACTIVATIONS, RECOVERY)
-        self._marked_seizures = marked.spans("seizure")
         self._has_network = has_network(bundle.feature_graph)
-        self._sample = PageSample(marked, by_alpha=self._has_network)
+        self._sample = PageSample(by_alpha=self._has_network)
         self._suppression = Suppression()
         self.events = _event_finder(bundle, layout)
         self.states = States(bundle.head, marked)
-        self.judged: list[Span] = []
-        self.recorded: list[Span] | None = None  # if that is known beforehand
+        self.coverage = coverage.Coverage()
+        self.runs: list[Span] = []
+        self.survey = Survey()
+        self.follow(marked)
+
+    def follow(self, marked: Marked) -> None:
+        """Take other marks from now on."""
+        self.marked = self.states.marked = marked
+        self._tests = marked.not_eeg()
+        self._activations = marked.spans(*ACTIVATIONS, RECOVERY)
 
     def begin_run(self) -> None:
         self._page_maker = self._new_page_maker()
@@ -81,79 +93,106 @@ class Screener:
     def push(self, steps: Windows, watch: Callable[[Pages], None] | None = None) -> None:
         """`watch` sees each page that is judged."""
         pages = self._page_maker.push(steps)
-        if pages is None or not len(pages.onsets_s):
+        if pages is None:
             return
-        pages = pages.part(has_signal(pages) & ~touches(self._tests, pages.onsets_s, PAGE_S))
-        self._suppression.push(pages)
+        faults = {
+            coverage.NO_SIGNAL: pages.is_held,
+            coverage.MARKED: touches(self._tests, pages.onsets_s, PAGE_S),
+            coverage.LOST: pages.is_lost & ~pages.has_both_sides,
+            coverage.FAULTY: ~pages.has_both_sides,
+            coverage.NOT_EEG: ~(has_signal(pages) & pages.is_plausible),
+        }
+        self._suppression.push(pages.part(~np.any(list(faults.values()), axis=0)))
         # Bursts between silences are EEG, although the silences look like an amplifier's noise.
         silent = suppressed_seconds(pages)
-        is_eeg = pages.like_eeg | (silent.any(axis=1) & ~silent.all(axis=1))
-        pages = pages.part(is_eeg)
-        if not len(pages.onsets_s):
+        faults[coverage.NOT_EEG] |= ~(pages.like_eeg | (silent.any(axis=1) & ~silent.all(axis=1)))
+        for row, onset_s in enumerate(pages.onsets_s.tolist()):
+            self.coverage.add(onset_s, next((why for why in faults if faults[why][row]), None))
+
+        is_judged = ~np.any(list(faults.values()), axis=0)
+        if not is_judged.any():
             return
-        for onset_s in pages.onsets_s.tolist():
-            start_s = onset_s
-            if self.judged and onset_s <= self.judged[-1][1]:
-                start_s = self.judged.pop()[0]
-            self.judged.append((start_s, onset_s + PAGE_S))
+        self.states.push(pages.part(is_judged & pages.like_eeg & (silent.mean(axis=1) < 0.5)))
+        pages = pages.part(is_judged)
         if watch:
             watch(pages)
-        self._sample.push(pages.part(pages.like_eeg))
-        self.states.push(pages.part(pages.like_eeg & (silent[is_eeg].mean(axis=1) < 0.5)))
+        self._sample.push(pages.part(pages.like_eeg), self.marked)
         self.events.push(pages, touches(self._activations, pages.onsets_s, PAGE_S))
 
     @property
+    def judged(self) -> list[Span]:
+        return self.coverage.judged
+
+    @property
     def judged_s(self) -> float:
-        return round(sum(stop_s - start_s for start_s, stop_s in self.judged), 3)
+        return round(seconds_of(self.judged), 3)
 
     def background(self, age: int | None, events: Sequence[Finding] = ()) -> Background:
         """Of the pages so far. Its candidates are not yet held against their limits."""
         if self._has_network:
-            background = self._background_in_its_state(
-                age, disturbed_time(events, self._marked_seizures)
-            )
+            disturbed = disturbed_time(events, self.marked.spans("seizure"))
+            background = self._background_in_its_state(age, disturbed)
         else:
             background = self._background_by_rules(age)
+        candidates, notes = background.candidates, background.notes
+        if RATE_IN_DOUBT in self.survey.contradictions:
+            candidates = [c for c in candidates if c.finding.kind != "slowing"]
+            notes = [*notes, "slowing was not judged, since the rate is in doubt"]
         suppression = self._suppression.candidates(self._layout)
-        return replace(background, candidates=[*suppression, *background.candidates])
+        return replace(background, candidates=[*suppression, *candidates], notes=notes)
 
     def screening(
-        self, age: int | None = None, is_over: bool = True, review: Review = _NO_REVIEW
+        self,
+        age: int | None = None,
+        is_over: bool = True,
+        review: Review = _NO_REVIEW,
+        age_source: str = AS_GIVEN,
     ) -> Screening:
         """Of the pages so far. What a reader has dismissed does not disturb the background."""
+        screening = Screening(
+            status="not judged",
+            reason=self.coverage.why_nothing_is_judged(),
+            trained_on=self._bundle.trained_on,
+            unjudged=self.coverage.unjudged(self.runs),
+            warnings=self.survey.contradictions,
+        )
         if not self.judged:
-            return Screening("not judged", NO_EEG, trained_on=self._bundle.trained_on)
+            return screening.with_findings(annotated_seizures(self.marked))
         events = self.events.findings(self.judged_s, is_over)
         standing = [event for event in events if event.verdict_in(review) != "dismissed"]
         background = self.background(age, standing)
         if events and background.states:  # which could not be told without the events
             events = self.events.findings(self.judged_s, is_over, background.states)
         notes = [*background.notes, *self.events.notes]
-        if self._isolated:
+        if age is not None and age < ADULT_YEARS:
+            notes.append(f"the person is taken to be {age} years old, from {age_source}")
+        if self.survey.isolated:
             notes.append(
-                f"slowing at {listed(self._isolated)} was not judged, since it has no field, as "
-                "with poor contact"
+                f"slowing at {listed(self.survey.isolated)} was not judged, since it has no field, "
+                "as with poor contact"
             )
-        clear = Screening(
+        clear = replace(
+            screening,
             status="clear",
+            reason=None,
             seconds_judged=self.judged_s,
             posterior_rhythm=background.rhythm,
             state=background.state,
             states=background.states,
             notes=tuple(notes),
-            trained_on=self._bundle.trained_on,
         )
         findings = findings_among(background.candidates, limits_of(self._bundle.tables), _SCALES)
-        return clear.with_findings([*events, *findings])
+        return clear.with_findings([*annotated_seizures(self.marked), *events, *findings])
 
     def _background_in_its_state(self, age: int | None, disturbed: list[Span]) -> Background:
-        states = self.states.spans(self._bundle.tables, disturbed, self.recorded or self.judged)
+        states = self.states.spans(self._bundle.tables, disturbed, union(self.runs))
         pages = self._sample.pages()
         if pages is None:
             background = _not_judged("marks leave no time for it")
         elif (is_disturbed := touches(disturbed, pages.onsets_s, PAGE_S)).all():
             background = _not_judged("all the time is in a pattern, or in or after a seizure")
         else:
+            pages = pages.without_places(np.isin(self._layout.electrodes, self.survey.isolated))
             pages, state = best_pages(pages.part(~is_disturbed), states)
             measures = measure(pages, self._bundle, self._layout)
             if state == "asleep":  # where a spindle would pass for it
@@ -187,7 +226,9 @@ def step_cutter(
 ) -> WindowCutter:
     preprocessing.check_rates(layout.montage, channels)
     half_pages = replace(preprocessing, signal=replace(preprocessing.signal, window_s=STEP_S))
-    return half_pages.cutter(layout.montage, channels)
+    cutter = half_pages.cutter(layout.montage, channels)
+    cutter.finds_held = True
+    return cutter
 
 
 def gather(
@@ -204,7 +245,7 @@ def gather(
             f"needs {PAGE_S} s without a gap, but the recording has {longest_s:g} s"
         )
     screener = Screener(bundle, layout, recording.marked, isolated)
-    screener.recorded = union((run.onset_s, run.end_s) for run in recording.runs)
+    screener.runs = [(run.onset_s, run.end_s) for run in recording.runs]
     for whole_run in cutter.ranges(recording.runs, ALL_TIME):
         screener.begin_run()
         for batch in cutter.cut(recording.read_uv, [whole_run]):
@@ -216,10 +257,16 @@ def gather(
 def screen(bundle: Bundle, recording: Recording, shared: SharedWork) -> Screening:
     """A recording that cannot be screened is ``not judged``, with the reason."""
     # The survey skims the whole recording, which a progress bar would take for the work itself.
-    surveyed_time = without(ALL_TIME, recording.marked.excluded)
-    isolated = shared.survey(recording.followed_by(None), surveyed_time).isolated
+    skimmed, isolated = recording.followed_by(None), tuple[str, ...]()
+    if has_network(bundle.feature_graph):
+        surveyed = survey_as_live(skimmed)
+    else:
+        surveyed = shared.survey(skimmed, without(ALL_TIME, recording.marked.excluded))
+        isolated = surveyed.isolated
     try:
         screener = gather(bundle, recording, isolated)
     except RefusalError as error:
-        return Screening("not judged", f"{bundle.name} {error}", trained_on=bundle.trained_on)
-    return screener.screening(recording.age_years, review=recording.review)
+        refusal = Screening("not judged", f"{bundle.name} {error}", trained_on=bundle.trained_on)
+        return refusal.with_findings(annotated_seizures(recording.marked))
+    screener.survey = surveyed
+    return screener.screening(recording.age_years, True, recording.review, recording.age_source)

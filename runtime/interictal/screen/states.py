@@ -65,7 +65,7 @@ class States:
     """Follows the pages of a recording in order. It keeps about a megabyte for each day."""
 
     def __init__(self, head: Graph, marked: Marked) -> None:
-        self._head, self._marked = head, marked
+        self._head, self.marked = head, marked
         self._onsets_s, self._signs = array("d"), array("f")
 
     def push(self, pages: Pages) -> None:
@@ -74,7 +74,7 @@ class States:
 
     def head_inputs(self, disturbed: Sequence[Span]) -> Arrays:
         """With no rows if no page was pushed."""
-        onsets_s, marked = np.array(self._onsets_s), self._marked
+        onsets_s, marked = np.array(self._onsets_s), self.marked
 
         def middles_in(spans: Sequence[Span]) -> Flags:
             return touches(spans, onsets_s + _MARGIN_S, STEP_S)
@@ -105,12 +105,12 @@ class States:
                 time[state] = _joined(starts_s[of_pages == number], stops_s[of_pages == number])
 
         # A reader's word stands, and any mark is more exact about the eyes than pages are.
-        by_reader = without(overlap(self._marked.by_reader("eyes closed"), recorded), disturbed)
+        by_reader = without(overlap(self.marked.by_reader("eyes closed"), recorded), disturbed)
         time = {state: without(spans, by_reader) for state, spans in time.items()}
         time["eyes closed"] = union([*time["eyes closed"], *by_reader])
         awake = union([*time["eyes closed"], *time["eyes open"]])
-        closed = union([*time["eyes closed"], *overlap(awake, self._marked.closed)])
-        time["eyes closed"] = without(closed, self._marked.open)
+        closed = union([*time["eyes closed"], *overlap(awake, self.marked.closed)])
+        time["eyes closed"] = without(closed, self.marked.open)
         time["eyes open"] = without(awake, time["eyes closed"])
         time["unknown"] = without(recorded, union([*awake, *time["drowsy"], *time["asleep"]]))
         spans = (

@@ -13,7 +13,7 @@ from interictal.bundle.settings import Settings
 from interictal.errors import TooLittleEEGError, listed
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats
-from interictal.recording.spans import ALL_TIME, Span, contains, overlap, union, without
+from interictal.recording.spans import ALL_TIME, Span, Unjudged, contains, overlap, union, without
 from interictal.seizures.alarms import Seizure
 from interictal.seizures.baseline import JUDGED, SHORT_BASELINE, STATES
 from interictal.seizures.detector import WindowMargins, new_detector
@@ -25,13 +25,6 @@ from interictal.usable.windows import Windows
 
 # The pairs of Lam's protocol take more room, and must still fit the processor's cache.
 _STEPS_AT_ONCE = {"lam": 30, "rhythm": 120}
-
-
-@dataclass(frozen=True)
-class Unjudged:
-    onset_s: float
-    duration_s: float
-    reason: str
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,6 @@ from interictal.bundle.contents import Bundle
 from interictal.errors import TooLittleEEGError
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats
-from interictal.recording.spans import Span, without
 from interictal.screen.findings import Finding
 from interictal.screen.method import (
     CELLS_PER_S,
@@ -22,7 +21,7 @@ from interictal.screen.method import (
 from interictal.screen.pages import Pages
 from interictal.screen.screener import gather
 from interictal.seizures.alarms import Seizure
-from interictal.seizures.detection import Detection, DetectorTrace, Unjudged
+from interictal.seizures.detection import Detection, DetectorTrace
 from interictal.seizures.detector import check_sensitivity
 from interictal.seizures.rhythm.layout import SENSITIVITIES, Sensitivity
 
@@ -40,7 +39,7 @@ def detect(
         replace(bundle, tables={**bundle.tables, LIMITS: limits}), recording, (), watch
     )
     if not screener.judged:
-        raise TooLittleEEGError("found no ten seconds that look like EEG on both sides")
+        raise TooLittleEEGError(f"cannot judge it: {screener.coverage.why_nothing_is_judged()}")
     findings = screener.events.findings(screener.judged_s, is_over=True)
     seizures = [finding for finding in findings if finding.kind == "seizure"]
     dismissed = [f for f in seizures if f.verdict_in(recording.review) == "dismissed"]
@@ -49,7 +48,7 @@ def detect(
         seconds_evaluated=screener.judged_s,
         events=tuple(_as_alarm(finding) for finding in seizures if finding not in dismissed),
         dismissed=tuple(map(_as_alarm, dismissed)),
-        unjudged=_unjudged(recording, screener.judged),
+        unjudged=screener.coverage.unjudged(screener.runs),
         warnings=(*recording.warnings, *screener.events.notes),
         trained_on=bundle.trained_on,
         sensitivity=sensitivity,
@@ -83,14 +82,3 @@ def _limit(bundle: Bundle, sensitivity: Sensitivity) -> float:
 def _as_alarm(finding: Finding) -> Seizure:
     side = "undetermined" if finding.side == "both" else finding.side
     return Seizure(finding.onset_s, finding.duration_s, side, finding.confidence)
-
-
-def _unjudged(recording: Recording, judged: list[Span]) -> tuple[Unjudged, ...]:
-    unjudged = [Unjudged(onset_s, duration_s, "gap") for onset_s, duration_s in recording.gaps]
-    recorded = [(run.onset_s, run.end_s) for run in recording.runs]
-    ends_s = {end_s for _, end_s in recorded}
-    for start_s, stop_s in without(recorded, judged):
-        is_left_over = stop_s in ends_s and stop_s - start_s < PAGE_S
-        reason = "too short a piece" if is_left_over else "not EEG"
-        unjudged.append(Unjudged(round(start_s, 3), round(stop_s - start_s, 3), reason))
-    return tuple(sorted((u for u in unjudged if u.duration_s), key=lambda u: u.onset_s))

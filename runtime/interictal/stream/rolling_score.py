@@ -1,17 +1,20 @@
 """A background model on live data: the score of the latest windows, after each new one."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from interictal.background.kinds import unranked, without_category
 from interictal.background.measurement import measure_windows
 from interictal.background.result import Result
 from interictal.background.scoring import Scorer
 from interictal.bundle.contents import Bundle
 from interictal.bundle.graphs import FeatureGraph
 from interictal.errors import RefusalError
+from interictal.recording.age import YOUNGEST_YEARS
 from interictal.recording.arrays import Flags, Singles
 from interictal.stream.events import Event
 from interictal.usable.choice import choose_clean
@@ -20,7 +23,7 @@ from interictal.usable.windows import Windows
 
 
 class RollingScore:
-    """Follows one run, and scores its latest `length` windows."""
+    """Scores the latest `length` windows of a run. `watch` sees each window."""
 
     def __init__(self, bundle: Bundle, sfreq: float, length: int, kind: str) -> None:
         self._kind = kind
@@ -28,13 +31,17 @@ class RollingScore:
         self._scorer = Scorer(bundle)
         self._details = {"filter_hz": bundle.preprocessing.band_hz(sfreq)}
         self._latest: deque[Windows] = deque(maxlen=length)
-        self._features = _RecentFeatures(bundle.feature_graph, most=length + 1)
+        self._features = RecentFeatures(bundle.feature_graph, most=length + 1)
         self._reported_faults: dict[str, list[str]] = {}
+        self.age: int | None = None
+        self.watch: Callable[[Windows], None] | None = None
 
     def push(self, windows: Windows) -> list[Event]:
         events = []
         for window in windows.in_parts(1):
             self._latest.append(window)
+            if self.watch:
+                self.watch(window)
             events += self._change_of_quality(window)
             onset_s = float(self._latest[0].onsets_s[0])
             duration_s = len(self._latest) * self._bundle.settings.signal.window_s
@@ -42,6 +49,8 @@ class RollingScore:
         return events
 
     def close(self, now_s: float) -> list[Event]:
+        self._latest.clear()
+        self._reported_faults = {}
         return []
 
     def _change_of_quality(self, window: Windows) -> list[Event]:
@@ -62,12 +71,17 @@ class RollingScore:
         try:
             choice = choose_clean(self._latest, self._bundle.preprocessing, "all")
             measurement = measure_windows(choice, self._features.compute)
-            return self._scorer.result(replace(measurement, details=self._details), self._kind)
+            measurement = replace(measurement, details=self._details)
+            result = self._scorer.result(measurement, self._kind, self.age)
         except RefusalError as error:
             return self._scorer.refusal(str(error))
+        if self.age is not None and self.age < YOUNGEST_YEARS:
+            why = f"this is a child of {self.age}, and the healthy people are adults"
+            return without_category(unranked(result, why), why)
+        return result
 
 
-class _RecentFeatures:
+class RecentFeatures:
     """Remembers the features of the latest windows, since each is part of many scores."""
 
     def __init__(self, graph: FeatureGraph, most: int) -> None:

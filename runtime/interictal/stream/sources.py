@@ -46,6 +46,7 @@ class LiveSource:
     pieces: Iterator[Floats | float | DeviceStatus | DeviceAlarm]
     warnings: tuple[str, ...] = ()
     close: Callable[[], None] = lambda: None
+    replayed: Recording | None = None  # for its marks and its age
 
 
 def open_source(
@@ -66,7 +67,7 @@ def open_source(
 
 
 def replay(recording: Recording, realtime: bool) -> LiveSource:
-    """A recording's EEG, a second at a time. Its annotations are not used."""
+    """A recording's EEG, a second at a time."""
     eeg = [index for index, link in enumerate(recording.wiring.links) if link]
     if not eeg:
         raise RecordingError("none of its labels names an electrode; see --channels")
@@ -88,4 +89,5 @@ def replay(recording: Recording, realtime: bool) -> LiveSource:
                     time.sleep(max(0.0, began + (start + step) / sfreq - time.monotonic()))
                 yield uv
 
-    return LiveSource(sfreq, tuple(recording.channels[i].label for i in eeg), "uV", pieces())
+    labels = tuple(recording.channels[index].label for index in eeg)
+    return LiveSource(sfreq, labels, "uV", pieces(), recording.warnings, replayed=recording)

@@ -1,16 +1,16 @@
 """Gather pushed samples until the front end has enough for another window."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from interictal.background.methods import BACKGROUND_METHODS
 from interictal.bundle.contents import Bundle
 from interictal.errors import RefusalError, UsageError
 from interictal.recording import Run
 from interictal.recording.arrays import Floats
+from interictal.recording.bridging import Bridger, most_bridged
 from interictal.recording.electrodes import Wiring, kind_of
 from interictal.recording.recording import as_samples, describe_channels
 from interictal.recording.units import microvolts_per
@@ -24,7 +24,7 @@ from interictal.stream.events import Event
 from interictal.stream.live_detector import LiveDetector
 from interictal.stream.live_screen import LiveScreen
 from interictal.stream.rolling_score import RollingScore
-from interictal.usable.windows import WindowRange
+from interictal.usable.windows import WindowRange, Windows
 
 
 class Stream:
@@ -49,50 +49,87 @@ class Stream:
             if preprocessing.cleaning.needs_whole_file:
                 raise RefusalError("was trained with ICA or sleep staging, which need a whole file")
             wiring = Wiring([channel.label for channel in described])
-            self._layout = find_layout(wiring) if bundle.manifest.method in SCREENS else None
-            if self._layout:
-                self._cutter = step_cutter(preprocessing, self._layout, described)
+            self._model: RollingScore | LiveDetector | LiveScreen
+            if bundle.manifest.method in SCREENS:
+                layout = find_layout(wiring)
+                self._cutter = step_cutter(preprocessing, layout, described)
+                self._model = LiveScreen(bundle, layout, describe_channels(sfreq, channels, "uV"))
             elif bundle.manifest.method in DETECTORS:
                 montage = detector_montage(bundle.settings, preprocessing, wiring, described)
                 self._cutter = preprocessing.cutter(montage, described)
-                self._detector = LiveDetector(bundle, montage, sensitivity)
+                self._model = LiveDetector(bundle, montage, sensitivity)
             else:
                 montage = preprocessing.montage(wiring, described)
                 self._cutter = preprocessing.cutter(montage, described)
-        self._kind = kind_of(wiring)
-        self._bundle = bundle
+                self._model = RollingScore(
+                    bundle, sfreq, int(rolling_s / window_s), kind_of(wiring)
+                )
+        self.bundle = bundle
+        self.screen = self._model if isinstance(self._model, LiveScreen) else None
         self._sfreq = described[0].sfreq
         self._channels = len(described)
         self._uv_per_unit = microvolts_per(unit) or 1.0
-        self._rolling_windows = int(rolling_s / window_s)
+        self._bridger = Bridger(self._channels, self._sfreq)
         self._finished = False
         self._begin_run(0.0)
 
     def push(self, chunk: ArrayLike) -> list[Event]:
-        """Add ``(channels, samples)``, with NaN for single lost samples.
+        """Add ``(channels, samples)``, with NaN for lost samples. A few in a row are bridged.
 
         A window is complete once the filters have the few seconds that follow it.
         """
         self._check_open()
         samples = as_samples(chunk, self._channels)
         with np.errstate(over="ignore"):
-            self._held.append(samples.astype(np.float64) * self._uv_per_unit)
-        self._received += samples.shape[1]
-        return self._advance(ending=False)
+            return self._take(self._bridger.push(samples.astype(np.float64) * self._uv_per_unit))
 
     def gap(self, duration_s: float = 0.0) -> list[Event]:
-        """Say that samples were lost. No window or alarm spans the gap."""
+        """Say that samples were lost. Unless they are few, no window or alarm spans the gap."""
         self._check_open()
         if not 0 <= duration_s < math.inf:
             raise UsageError(f"a gap must last 0 s or more, not {duration_s!r}")
-        events, end_s = self._advance(ending=True), self._run().end_s
+        end_s = self._run().end_s + self._bridger.held_back / self._sfreq
+        lost = round(duration_s * self._sfreq)
+        if 0 < lost <= most_bridged(self._sfreq):
+            events = self.push(np.full((self._channels, lost), np.nan))
+            return [*events, Event("gap", end_s, duration_s, details={"bridged": True})]
+        events = self._end_run()
         self._begin_run(end_s + duration_s)
         return [*events, Event("gap", end_s, duration_s)]
 
     def finish(self) -> list[Event]:
         """End the stream, and return the events that were still waiting."""
         self._finished = True
-        return self._advance(ending=True)
+        return self._end_run() + (self.screen.finish() if self.screen else [])
+
+    @property
+    def bridged(self) -> int:
+        """How many lost samples were bridged."""
+        return self._bridger.count
+
+    def tell_age(self, years: int | None) -> None:
+        if not isinstance(self._model, LiveDetector):
+            self._model.age = years
+
+    def watch_windows(self, watch: Callable[[Windows], None]) -> None:
+        if isinstance(self._model, RollingScore):
+            self._model.watch = watch
+
+    def _end_run(self) -> list[Event]:
+        events = self._take(self._bridger.push(np.empty((self._channels, 0)), ends_run=True))
+        return events + self._advance(ending=True)
+
+    def _take(self, uv: Floats) -> list[Event]:
+        """The screen gets a second at a time, so that it never knows more than it would live."""
+        events, step = [], round(self._sfreq) if self.screen else max(uv.shape[1], 1)
+        for start in range(0, uv.shape[1], step):
+            part = uv[:, start : start + step]
+            self._held.append(part)
+            self._received += part.shape[1]
+            if self.screen:
+                self.screen.take_samples(part)
+            events += self._advance(ending=False)
+        return events
 
     def _check_open(self) -> None:
         if self._finished:
@@ -104,13 +141,8 @@ class Stream:
         self._first_held = 0
         self._received = 0
         self._next_output = 0
-        self._model: RollingScore | LiveDetector | LiveScreen
-        if self._layout:
-            self._model = LiveScreen(self._bundle, self._layout)
-        elif self._bundle.manifest.method in BACKGROUND_METHODS:
-            self._model = RollingScore(self._bundle, self._sfreq, self._rolling_windows, self._kind)
-        else:
-            self._model = self._detector
+        if self.screen:
+            self.screen.begin_run(onset_s)
 
     def _advance(self, ending: bool) -> list[Event]:
         """Hand the model every window that has become complete."""

@@ -1,12 +1,13 @@
 """Tell which code page some bytes are in, when they are not UTF-8."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from itertools import islice
 
 WESTERN = "cp1252"
 CODE_PAGES = (WESTERN, "cp1251", "gbk", "cp932", "big5", "koi8-r", "cp866")  # ties go to the first
+ARCHIVE_CODE_PAGES = ("cp850", WESTERN, "cp866", "cp1251", "gbk", "cp932", "big5")
 
 # The two-byte codes of each script's everyday characters. Other text seldom decodes to only those.
 _EVERYDAY = {
@@ -47,7 +48,9 @@ def as_bytes(text: str) -> bytes:
 
 
 def guess_code_page(
-    texts: Iterable[bytes], understood: Callable[[str], object] | None = None
+    texts: Iterable[bytes],
+    understood: Callable[[str], object] | None = None,
+    among: Sequence[str] = CODE_PAGES,
 ) -> str | None:
     """The code page in which most texts are `understood`, or else look most like words.
 
@@ -55,17 +58,17 @@ def guess_code_page(
     """
     doubtful = list(islice(dict.fromkeys(text for text in texts if not is_utf8(text)), 300))
     if not doubtful:
-        return WESTERN
+        return among[0]
 
     def merit(code_page: str) -> tuple[int, float]:
         decoded = [decode(text, code_page) for text in doubtful]
         hits = sum(1 for text in decoded if understood(text)) if understood else 0
         return hits, _share_like_words(" ".join(decoded), code_page)
 
-    merits = {code_page: merit(code_page) for code_page in CODE_PAGES}
-    best = max(CODE_PAGES, key=merits.__getitem__)
+    merits = {code_page: merit(code_page) for code_page in among}
+    best = max(among, key=merits.__getitem__)
     hits, share = merits[best]
-    return best if hits > merits[WESTERN][0] or share >= _PLAUSIBLE_SHARE else None
+    return best if hits > merits[among[0]][0] or share >= _PLAUSIBLE_SHARE else None
 
 
 def _share_like_words(text: str, code_page: str) -> float:
@@ -77,7 +80,9 @@ def _share_like_words(text: str, code_page: str) -> float:
         if code_page in _EVERYDAY:
             codes = (character.encode(code_page, "replace") for character in foreign)
             plausible += sum(1 for code in codes if re.fullmatch(_EVERYDAY[code_page], code))
-        elif _is_western(word) if code_page == WESTERN else _CYRILLIC_WORD.fullmatch(word):
+        elif (
+            _is_western(word) if code_page in (WESTERN, "cp850") else _CYRILLIC_WORD.fullmatch(word)
+        ):
             plausible += len(foreign)
     return plausible / max(total, 1)
 

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -40,11 +41,17 @@ def read_table(path: Path, required: Sequence[str]) -> list[Row]:
 
 
 def _read_table(path: Path, required: Sequence[str]) -> list[Row]:
+    too_large = f"a table may have at most {limits.MAX_TABLE_BYTES:,} characters"
+    with suppress(OSError):  # reading it says why
+        if path.stat().st_size > limits.MAX_TABLE_BYTES:
+            raise InterictalError(too_large)
     lines, size = [], 0
     for line in read_lines(path):
         lines.append(line + "\n")
         if (size := size + len(line) + 1) > limits.MAX_TABLE_BYTES:
-            raise InterictalError(f"a table may have at most {limits.MAX_TABLE_BYTES:,} characters")
+            raise InterictalError(too_large)
+        if len(lines) > limits.MAX_TABLE_LINES:
+            raise InterictalError(f"a table may have at most {limits.MAX_TABLE_LINES:,} lines")
     start, delimiter, names = _find_header(lines, required)
     reader = csv.reader(lines[start + 1 :], delimiter=delimiter, skipinitialspace=True)
     rows, line_number = [], start + 2

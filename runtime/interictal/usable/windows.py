@@ -15,17 +15,20 @@ from interictal.frontend.frontend import CHUNK_SAMPLES, FrontEnd, RawBlock, Read
 from interictal.frontend.montage import Montage
 from interictal.frontend.settings import SignalSettings
 from interictal.recording import Channel, Run
-from interictal.recording.arrays import Floats
+from interictal.recording.arrays import Flags, Floats
 from interictal.recording.spans import Span
 from interictal.usable.quality.faults import (
     Fault,
     Faults,
     filtered_faults,
+    held_moments,
     recorded_faults,
     rejecting_faults,
 )
 from interictal.usable.quality.not_eeg import not_eeg_faults, unrelated_pairs
 from interictal.usable.settings import QualitySettings
+
+_HELD_S = 0.05
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,10 @@ class Windows:
 
     def part(self, rows: slice) -> "Windows":
         return Windows(self.onsets_s[rows], self.counts[rows], self.faults[rows])
+
+    def copied(self) -> "Windows":
+        """To be kept, without keeping the batch that it is a part of."""
+        return Windows(self.onsets_s.copy(), self.counts.copy(), self.faults.copy())
 
     def in_parts(self, most: int) -> Iterator["Windows"]:
         for start in range(0, len(self.onsets_s), most):
@@ -85,6 +92,7 @@ class WindowCutter:
         )
         self._unrelated = unrelated_pairs([channels[source].label for source in montage.sources])
         self.isolated: frozenset[str] = frozenset()
+        self.finds_held = False
 
     def without(self, electrodes: Collection[str]) -> "WindowCutter":
         """A cutter that gives the fault ``isolated`` to every signal with one of these."""
@@ -177,6 +185,8 @@ class WindowCutter:
         unrelated = self._unrelated[np.ix_(block.rows, block.rows)]
         not_eeg = not_eeg_faults(windows, block.sfreq, unrelated)
         faults[has_signal] |= not_eeg[has_signal, None]
+        if self.finds_held:
+            faults[self._near_held_signal(block, starts)] |= Fault.held.value
         if block.missing is not None:
             # A missing sample spoils every window that the filters carry it into.
             for row, start in zip(faults, starts, strict=True):
@@ -184,6 +194,18 @@ class WindowCutter:
                 touched = block.missing[:, low - block.start : high - block.start].any(axis=1)
                 row[touched] = Fault.missing
         return faults
+
+    def _near_held_signal(self, block: RawBlock, starts: range) -> Flags:
+        """For each window. The filters carry the step into held signal far into sound signal."""
+        length = max(round(_HELD_S * block.sfreq), 2)
+        first = -(-max(block.start, 0) // length) * length  # so that no chunking shifts a moment
+        inside = slice(first - block.start, block.length - block.start)
+        counts = block.counts[:, inside]
+        if block.missing is not None:
+            counts = np.where(block.missing[:, inside], np.nan, counts)
+        held = first + length * np.flatnonzero(held_moments(counts, length))
+        needed = (self.front_end.needs(block.resampler, at, self.signal.window) for at in starts)
+        return np.array([((low <= held) & (held + length <= high)).any() for low, high in needed])
 
     def _faults_after_filtering(self, signals: Floats, windows: Floats) -> Faults:
         """`signals` is ``(signals, samples)``, and `windows` is the same, cut up."""

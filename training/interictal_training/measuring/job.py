@@ -24,6 +24,7 @@ from interictal.usable.examined_time import Origin
 from interictal.usable.eyes.blinks import blink_rate
 from interictal.usable.settings import Segments
 from interictal.usable.survey import survey
+from interictal.usable.survey.running import survey_as_live
 from interictal_training.cohort.table import CohortEntry
 from interictal_training.measuring import cache, waking
 from interictal_training.measuring.halves import halves_of, without_eyes_closed_marks
@@ -198,7 +199,8 @@ class MeasuringJob:
         surveyed = survey(recording, without(ALL_TIME, recording.marked.excluded))
         # With no limit, no event is found, and so none hides another.
         screen = self.recipe.as_screen({LIMITS: np.full(len(MEASURES), np.inf)})
-        screener = gather(screen, recording, surveyed.isolated)
+        screener = gather(screen, recording)
+        screener.survey = survey_as_live(recording)
         if not screener.judged:
             raise RefusalError("found no ten seconds that look like EEG")
         background = screener.background(recording.age_years)

@@ -21,8 +21,8 @@ def led_by_screen(chapter: Chapter, file: FileResults, recording: Recording) -> 
     if screening is None:
         return chapter
     facts = []
-    if screening.status != "not judged":
-        notes = "".join(f"; {note}" for note in screening.notes)
+    if screening.seconds_judged:
+        notes = "".join(f"; {note}" for note in wording.screen_notes(screening))
         judged = f"{screening.seconds_judged:g} of {recording.duration_s:g} s were screened"
         facts.append(("Background", f"{_sentence(wording.background(screening))} {judged}{notes}."))
     if overall := wording.overall_line(file):

@@ -47,7 +47,7 @@ def page(
     first = int(np.clip(round((onset_s - run.onset_s) * _SFREQ), 0, front_end.length(run) - count))
     if count < 2:
         return None
-    uv = front_end.read(recording.read_uv, run, first, count) / COUNTS_PER_UV
+    uv = front_end.read(recording.read_unmasked_uv, run, first, count) / COUNTS_PER_UV
     start_s = run.onset_s + first / _SFREQ
     uv, notch = _without_mains(uv)
     # Large waves get a smaller gain, as a reader would give them.

@@ -85,7 +85,8 @@ def _needs_no_mention(result: Result, file: FileResults) -> bool:
 def _brief_lines(file: FileResults) -> list[str]:
     lines = []
     if (screening := file.screen) and screening.status != "not judged":
-        kinds = ", ".join(dict.fromkeys(finding.kind for finding in screening.findings))
+        names = (f"{f.kind} (marked)" if f.is_marked else f.kind for f in screening.findings)
+        kinds = ", ".join(dict.fromkeys(names))
         lines.append(
             f"{'screen':23} {f'possible {kinds}' if kinds else 'no finding':52}  {file.recording}"
         )
@@ -113,7 +114,7 @@ def _full_lines(file: FileResults, everything: bool) -> list[str]:
     results, items = wording.overall_first(file.results), []
     if file.screen:
         items += screen_view.items(file.screen, everything)
-        items += [("Note", note) for note in file.screen.notes]
+        items += [("Note", note) for note in wording.screen_notes(file.screen)]
     if overall := wording.overall_line(file):
         items.append(("Overall", overall))
     if results and not everything:

@@ -18,7 +18,7 @@ def items(screening: Screening, everything: bool) -> list[tuple[str, str]]:
     if not_shown := len(screening.findings) - len(findings):
         lines.append(("", f"- and {not_shown} more; see --verbose"))
     lines += [("", f"- {wording.finding_line(finding)}") for finding in screening.dismissed]
-    if screening.status != "not judged":
+    if screening.seconds_judged:
         lines.append(("Background", wording.background(screening)))
     return lines
 
@@ -29,7 +29,7 @@ def report(file: FileResults, as_json: bool) -> None:
         show_json(file.to_dict())
     elif screening and screening.status != "not judged":
         lines = [*items(screening, everything=True), ("Judged", f"{screening.seconds_judged:g} s")]
-        lines += [("Note", note) for note in screening.notes]
+        lines += [("Note", note) for note in wording.screen_notes(screening)]
         show([file.recording, *paragraphs(lines), ""])
     if screening and screening.status == "not judged":
         complain(f"{file.recording}: not judged: {screening.reason}")

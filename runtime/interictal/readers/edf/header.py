@@ -13,6 +13,7 @@ from typing import BinaryIO
 from interictal import limits
 from interictal.errors import RecordingError
 from interictal.limits import check_limit
+from interictal.recording.age import UNDATED
 from interictal.recording.electrodes import parse_label
 from interictal.recording.units import microvolts_per
 from interictal.text.code_pages import WESTERN, decode, guess_code_page
@@ -29,7 +30,7 @@ _SIGNAL_FIELDS = {
     "samples per record": 8,
     "reserved": 32,
 }
-_DATE_FIELDS = (168, 171, 174, 176, 179, 182)
+_DATE_FIELDS, _TIME_FIELDS = (168, 171, 174), (176, 179, 182)
 MARKS_WRITER = "Interictal_marks"
 _ONLY_MARKS = [b"1", b"EDF", b"Annotations"]
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
@@ -63,6 +64,7 @@ class Header:
     discontinuous: bool
     patient: str
     started: datetime.datetime | None
+    keeps_age: bool  # its start is not unknown, but was set to `UNDATED`
     warnings: tuple[str, ...]
 
     @property
@@ -171,6 +173,7 @@ def read_header(file: BinaryIO, size: int) -> Header:
         discontinuous=discontinuous,
         patient=patient,
         started=_start(fixed),
+        keeps_age=fixed[88:168].upper().startswith(b"STARTDATE 01-JAN-1985"),
         warnings=tuple(warnings),
     )
 
@@ -189,15 +192,26 @@ def identity(patient: str) -> tuple[list[str], datetime.date | None]:
         return [patient], None
 
 
+def stated_age(patient: str) -> int | None:
+    """Such as ``Age:34`` or ``33yr``, which some writers put in place of a birth date."""
+    match = re.search(r"(?<![a-z])age[:=_]? ?(\d{1,3})(?![\w.])|_(\d{1,3})yrs?\b", patient.lower())
+    years = int(match[1] or match[2]) if match else 0
+    return years if 0 < years <= 120 else None
+
+
 def _start(fixed: bytes) -> datetime.datetime | None:
-    """The start of the recording; None if it is unreadable, or EDF's stand-in for unknown."""
+    """None if the time of day is unreadable. A day that is unreadable becomes `UNDATED`."""
     try:
-        day, month, year, hour, minute, second = (int(fixed[i : i + 2]) for i in _DATE_FIELDS)
-        year += 1900 if year >= 85 else 2000
-        start = datetime.datetime(year, month, day, hour, minute, second)
+        hour, minute, second = (int(fixed[i : i + 2]) for i in _TIME_FIELDS)
+        time = datetime.time(hour, minute, second)
     except ValueError:
         return None
-    return None if (year, month, day) == (1985, 1, 1) else start
+    try:
+        day, month, year = (int(fixed[i : i + 2]) for i in _DATE_FIELDS)
+        date = datetime.date(year + (1900 if year >= 85 else 2000), month, day)
+    except ValueError:
+        date = UNDATED
+    return datetime.datetime.combine(date, time)
 
 
 def _count_records(

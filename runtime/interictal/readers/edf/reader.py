@@ -1,5 +1,6 @@
 """EDF, EDF+ and BDF, a few data records at a time."""
 
+import datetime
 import threading
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from interictal.errors import RecordingError, one_line
-from interictal.readers.edf.header import Header, identity, read_header
+from interictal.readers.edf.header import Header, identity, read_header, stated_age
+from interictal.readers.edf.padding import padding_warnings
 from interictal.readers.edf.timeline import read_timeline
 from interictal.recording import Channel, Recording
-from interictal.recording.age import age_on
+from interictal.recording.age import age_kept_in_edf, age_on
 from interictal.recording.arrays import Floats
 from interictal.recording.marks.redaction import redactor
 from interictal.recording.units import microvolts_per
@@ -34,6 +36,7 @@ def read_edf(path: Path, unit: str | None) -> Recording:
     redact = redactor(names, birthday)
     with path.open("rb", buffering=0) as unbuffered:
         runs, annotations, warnings = read_timeline(unbuffered, header, redact)
+        warnings += padding_warnings(unbuffered, header)
     kept = [i for i, s in enumerate(header.signals) if s.samples and not s.holds_annotations]
     channels = [
         Channel(
@@ -54,8 +57,14 @@ def read_edf(path: Path, unit: str | None) -> Recording:
         warnings=[*header.warnings, *warnings],
         started=header.started,
         redact=redact,
-        age_years=age_on(header.started, birthday),
+        age_years=_age(header, birthday),
     )
+
+
+def _age(header: Header, birthday: datetime.date | None) -> int | None:
+    if (years := stated_age(header.patient)) is not None:
+        return years
+    return age_kept_in_edf(birthday) if header.keeps_age else age_on(header.started, birthday)
 
 
 class _EdfSource:

@@ -1,6 +1,6 @@
 """Find the rate and the gaps of a text file from its counter and time columns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from interictal.recording.arrays import Floats
 _HOST_CLOCK_GAP_S = 1.0  # a computer stamps samples in bursts, so it shows only long gaps
 _SECONDS_IN = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _LONGEST_STEP_S = 0.04  # by which a time column without a unit is given one
+_LONGEST_DELAY_S, _FEWEST_AWAITED = 10.0, 8
 TIME_OF_DAY = "time of day"  # the unit of a column of seconds that start again at midnight
 
 
@@ -63,6 +64,7 @@ class TimeGaps:
         self._last_change = (0, 0.0)
         self._counts_rows = False
         self.jumps_s: dict[int, float] = {}
+        self.strays: list[range] = []  # the samples whose stamps are late or wild
 
     def add(self, values: Floats, first: int) -> None:
         """Take the values from sample `first` on. Each call repeats the last value before it."""
@@ -80,6 +82,41 @@ class TimeGaps:
         for index in np.flatnonzero(~regular & np.isfinite(steps_s)).tolist():
             self.jumps_s[first + index + 1] = float(steps_s[index])
         check_limit(len(self.jumps_s), limits.MAX_GAPS, "gaps or more")
+
+    def keep_true_gaps(
+        self, read: Callable[[int, int], Floats], samples: int, sfreq: float
+    ) -> None:
+        """Forget each jump after which the stamps come back to where the count of samples is.
+
+        No sample is lost then: some were stamped late, or by another clock. `read` gives the stamps
+        from one sample to another.
+        """
+        for sample, jump_s in sorted(self.jumps_s.items()):
+            if sample not in self.jumps_s:
+                continue
+            # What was held up is delivered at once, and so makes up for the delay soon.
+            wait = int(min(3 * abs(jump_s), _LONGEST_DELAY_S) * sfreq) + _FEWEST_AWAITED
+            stamps = read(sample - 1, min(sample + wait, samples))
+            since_s = (stamps[1:] - stamps[0]) * (self._scale or 1.0)
+            if self._wraps_at_midnight:
+                since_s = (since_s + DAY_S / 2) % DAY_S - DAY_S / 2
+            excess_s = since_s - np.arange(1, len(stamps)) / sfreq
+            is_back = np.abs(excess_s) <= min(
+                max(self._limit_s - 1 / sfreq, 0), abs(excess_s[0]) / 2
+            )
+            if is_back.any():
+                self._forget(range(sample, sample + int(is_back.argmax())))
+            elif sample in (1, samples - 1) and abs(jump_s) > _LONGEST_DELAY_S:
+                del self.jumps_s[sample]
+                self.strays.append(range(0, 1) if sample == 1 else range(sample, samples))
+
+    def _forget(self, stray: range) -> None:
+        """The jumps into it and out of it count as ordinary steps, so that the rate is right."""
+        self.strays.append(stray)
+        for sample in range(stray.start, stray.stop + 1):
+            if sample in self.jumps_s:
+                steps, elapsed_s = self._last_change
+                self._last_change = steps + 1, elapsed_s + self.jumps_s.pop(sample)
 
     def sfreq(self, lost: Mapping[int, float] | None = None) -> float | None:
         """The rate that the times imply, as a whole number if it is within 0.1% of one.

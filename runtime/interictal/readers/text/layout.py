@@ -1,6 +1,7 @@
 """Work out from a text file's first lines which columns hold what, and how numbers are spelled."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -55,6 +56,16 @@ class Layout:
     sfreq: float | None
     names_eeg: bool
     has_daisy: bool = False
+    marker_columns: frozenset[int] = frozenset()  # which are empty in most rows
+
+    def is_event(self, cells: list[str]) -> bool:
+        """Whether a row tells of an event, and has no sample. A lost sample's tells of nothing."""
+        if any(cells[column.index] for column in self.signals if column.index < len(cells)):
+            return False
+        return any(
+            cell and (index in self.marker_columns or index >= self.width)
+            for index, cell in enumerate(cells)
+        )
 
 
 def find_layout(path: Path, labels: Sequence[str] | None) -> Layout:
@@ -101,7 +112,13 @@ def find_layout(path: Path, labels: Sequence[str] | None) -> Layout:
         sfreq=float(rate[1]) if rate and float(rate[1]) > 0 else None,
         names_eeg=openbci or any(parse_label(column.label) for column in signals),
         has_daisy=openbci and bool(re.search(r"daisy|channels = 16\b", preamble, re.IGNORECASE)),
+        marker_columns=frozenset(_mostly_empty(samples, width)),
     )
+
+
+def _mostly_empty(rows: list[list[str]], width: int) -> list[int]:
+    filled = Counter(index for row in rows for index, cell in enumerate(row) if cell)
+    return [index for index in range(width) if 2 * filled[index] < len(rows)]
 
 
 def _columns_with(pattern: re.Pattern[str], rows: list[list[str]], width: int) -> set[int]:

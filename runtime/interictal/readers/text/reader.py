@@ -6,6 +6,7 @@ import threading
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -45,13 +46,20 @@ def read_text(
 
 
 def _read_rows(
-    path: Path, sfreq: float | None, unit: str | None, labels: Sequence[str] | None
+    path: Path,
+    sfreq: float | None,
+    unit: str | None,
+    labels: Sequence[str] | None,
+    as_before: bool = False,
 ) -> Recording:
-    """Check every row once, and return a recording that parses rows again when asked."""
+    """Check every row once, and return a recording that parses rows again when asked.
+
+    Release 0.2 took an event's row for a sample, and every late stamp for a gap.
+    """
     layout = find_layout(path, labels)
     if sfreq is None and layout.sfreq is None and layout.time is None:
         raise RecordingError("the file does not give its sampling rate; pass --sfreq")
-    source = _TextSource(path.resolve(), layout)
+    source = _TextSource(path.resolve(), layout, skips_events=not as_before)
     counter = CounterGaps()
     clock = TimeGaps(layout.time.unit if layout.time else "", from_host=bool(layout.counter))
     previous = np.empty((len(source.columns), 0))
@@ -64,6 +72,9 @@ def _read_rows(
                 clock.add(joined[-1], start)
             previous = joined[:, -1:]
         lost = counter.lost()
+        rate = sfreq or layout.sfreq or clock.sfreq(lost)
+        if rate and not as_before:
+            clock.keep_true_gaps(source.stamps, source.samples, rate)
 
     rate = sfreq or layout.sfreq or clock.sfreq(lost)
     if not rate:
@@ -83,20 +94,24 @@ def _read_rows(
     runs = runs_between(sorted(gaps_s.items()), source.samples, rate)
     if layout.has_daisy and rate < 200:  # by radio, which alternates between the two boards
         warnings.append(daisy_warning("before"))
-    return Recording(source, channels, runs, (), warnings)
+    recording = Recording(source, channels, runs, (), warnings)
+    if source.has_event_rows or clock.strays:
+        recording.read_before = partial(_read_rows, path, sfreq, unit, labels, as_before=True)
+    return recording
 
 
 class _TextSource:
     """Parses blocks of lines on demand, and keeps the most recent."""
 
-    def __init__(self, path: Path, layout: Layout) -> None:
+    def __init__(self, path: Path, layout: Layout, skips_events: bool) -> None:
         self._path, self._layout = path, layout
+        self._skips_events, self.has_event_rows = skips_events, False
         self.columns = [c for c in (*layout.signals, layout.counter, layout.time) if c]
         self.warnings: list[str] = []
         self._block_lines = max(512, _BLOCK_CELLS // layout.width)
         self._starts = [0]  # the first sample of each block, then the total
         self._cache: dict[int, Floats] = {}
-        self._places: dict[int, Iterator[str]] = {}  # the lines from the start of a block
+        self.open_files: dict[int, Iterator[str]] = {}  # the lines from the start of a block
         self._cut_line: int | None = None
         self._has_markers = False
         self._lock = threading.Lock()
@@ -132,6 +147,10 @@ class _TextSource:
                 position = end
         return result
 
+    def stamps(self, start: int, stop: int) -> Floats:
+        """Of the time column."""
+        return self.read([len(self.columns) - 1], start, stop)[0]
+
     def _load(self, number: int) -> Floats | None:
         first_line = self._layout.first_line + number * self._block_lines
         lines = self._lines_of(number)
@@ -144,17 +163,17 @@ class _TextSource:
 
     def _lines_of(self, number: int) -> list[str]:
         """Text can only be read forwards, so go on from the nearest place before the block."""
-        nearest = max((place for place in self._places if place <= number), default=None)
+        nearest = max((place for place in self.open_files if place <= number), default=None)
         if nearest is None:
             rest = read_lines(self._path)
             skip = self._layout.first_line + number * self._block_lines
         else:
-            rest = self._places.pop(nearest)
+            rest = self.open_files.pop(nearest)
             skip = (number - nearest) * self._block_lines
         lines = list(islice(rest, skip, skip + self._block_lines))
-        self._places[number + 1] = rest
-        if len(self._places) > _KEPT_PLACES:
-            del self._places[next(iter(self._places))]
+        self.open_files[number + 1] = rest
+        if len(self.open_files) > _KEPT_PLACES:
+            del self.open_files[next(iter(self.open_files))]
         return lines
 
     def _parse(self, lines: list[str], first_line: int) -> Floats:
@@ -194,6 +213,9 @@ class _TextSource:
             return None
         if self._cut_line is not None and self._cut_line < number:
             raise RecordingError(f"line {self._cut_line} has too few cells")
+        if self._skips_events and self._layout.is_event(cells):
+            self.has_event_rows = True
+            return None
         if any(cells[self._layout.width :]):
             if not ends_in_marker(cells, self._layout.width):
                 raise RecordingError(

@@ -1,4 +1,8 @@
-"""Micromed's TRC files, with a header of type 4, through neo. The samples stay on disk."""
+"""Micromed's TRC files, with a header of type 4, through neo. The samples stay on disk.
+
+They keep their stored sign, as in neo. So they do in the EEGLAB plug-in that Micromed hands out,
+which negates them when it scales them, and again when it returns them. Brainstorm negates once.
+"""
 
 import datetime
 from collections.abc import Sequence
@@ -21,6 +25,7 @@ from interictal.text.code_pages import as_bytes
 
 _NOTES = 1  # neo's number for the technician's notes
 _BIRTH_DATE_AT = 106  # month, day and year since 1900, which neo does not give
+_DATA_START_AT = 138
 
 
 def read_micromed(path: Path) -> Recording:
@@ -53,7 +58,7 @@ def read_micromed(path: Path) -> Recording:
         annotate(time_of(runs, sample / sfreq - starts_s[0]), 0.0, text, redact)
         for sample, text in zip(samples, texts, strict=True)
     ]
-    source = _MicromedSource(reader, firsts)
+    source = _MicromedSource(path.resolve(), reader.header["signal_channels"])
     return Recording(
         source, channels, runs, marks, warnings, started, redact, age_on(started, birthday)
     )
@@ -82,17 +87,22 @@ def _birth_date(path: Path) -> datetime.date | None:
 
 
 class _MicromedSource:
-    """`firsts` has the first stored sample of each segment, and then the total."""
+    """It keeps no file open, as neo's reader would, since Windows could not delete that."""
 
-    def __init__(self, reader: Any, firsts: list[int]) -> None:
-        self._reader, self._firsts = reader, firsts
+    def __init__(self, path: Path, described: Any) -> None:
+        self._path, self._described = path, described
+        self._kind = np.dtype(described["dtype"][0]).newbyteorder("<")
+        with path.open("rb") as file:
+            file.seek(_DATA_START_AT)
+            self._data_start = int.from_bytes(file.read(4), "little")
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Floats:
-        described = self._reader.header["signal_channels"][list(channels)]
-        parts = [np.empty((0, len(channels)))]
-        for segment, (first, end) in enumerate(pairwise(self._firsts)):
-            if first < stop and start < end:
-                samples = max(start, first) - first, min(stop, end) - first
-                chunk = self._reader.get_analogsignal_chunk(0, segment, *samples, 0)
-                parts.append(chunk[:, list(channels)])
-        return (np.concatenate(parts) * described["gain"] + described["offset"]).T.copy()
+        width = len(self._described)
+        offset = self._data_start + start * width * self._kind.itemsize
+        try:
+            stored = np.fromfile(self._path, self._kind, (stop - start) * width, offset=offset)
+            stored = stored.reshape(stop - start, width)[:, list(channels)]
+        except (OSError, ValueError) as error:
+            raise RecordingError("the file changed while it was being read") from error
+        described = self._described[list(channels)]
+        return (stored * described["gain"] + described["offset"]).T.copy()

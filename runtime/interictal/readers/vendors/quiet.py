@@ -20,10 +20,14 @@ def quietly(library: str, format_name: str) -> Iterator[None]:
     except FileNotFoundError as error:
         missing = Path(error.filename).name if error.filename else one_line(error)
         raise RecordingError(
-            f"a file of this {format_name} recording is missing: {missing}"
+            f"a file of this {format_name} recording is missing: {missing}. If it is lost, export "
+            "the recording from its own program as EDF+"
         ) from error
     except Exception as error:  # they raise many kinds on a damaged file
+        cause = one_line(error)
+        if 'File "' in str(error):  # the reader put a traceback in its message
+            cause = "the header is damaged"
         raise RecordingError(
-            f"{library} cannot read it as {format_name}: {one_line(error)}. If its own program "
+            f"{library} cannot read it as {format_name}: {cause}. If its own program "
             "opens it, export it from there as EDF+"
         ) from error

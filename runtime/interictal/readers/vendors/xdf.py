@@ -14,6 +14,7 @@ from interictal.extras import require
 from interictal.limits import check_limit
 from interictal.readers.text.clock import TimeGaps
 from interictal.readers.vendors.quiet import quietly
+from interictal.recording.arrays import Floats
 from interictal.recording.electrodes import Wiring
 from interictal.recording.marks.annotations import annotate
 from interictal.recording.recording import Recording
@@ -36,6 +37,7 @@ def read_xdf(path: Path, unit: str | None) -> Recording:
     stamps_s, sfreq = eeg["time_stamps"], channels[0].sfreq
     clock = TimeGaps("s", from_host=False)
     clock.add(stamps_s, 0)
+    clock.keep_true_gaps(lambda start, stop: stamps_s[start:stop], len(stamps_s), sfreq)
     breaks = [(sample, max(jump_s - 1 / sfreq, 0.0)) for sample, jump_s in clock.jumps_s.items()]
     runs = runs_between(breaks, len(stamps_s), sfreq)
 
@@ -46,7 +48,7 @@ def read_xdf(path: Path, unit: str | None) -> Recording:
         warnings.append(f"read at {sfreq:g} Hz, although the time stamps give {measured:g} Hz")
     if sum(1 for stream in sampled if Wiring(_labels(stream)).electrodes) > 1:
         warnings.append("several streams name electrodes; the one that names most is read")
-    rising_s = np.maximum.accumulate(stamps_s)
+    rising_s = np.maximum.accumulate(_mended(stamps_s, clock.strays, sfreq))
     marks = []
     for stream in streams:
         if _field(stream["info"], "channel_format") == "string":
@@ -54,6 +56,15 @@ def read_xdf(path: Path, unit: str | None) -> Recording:
                 sample = int(np.searchsorted(rising_s, stamp_s - 0.5 / sfreq))
                 marks.append(annotate(time_of(runs, sample / sfreq), 0.0, " ".join(texts)))
     return Recording(ArraySource(eeg["time_series"].T), channels, runs, marks, warnings)
+
+
+def _mended(stamps_s: Floats, strays: list[range], sfreq: float) -> Floats:
+    """Each stray stamp is counted on from a sound neighbour."""
+    mended_s = stamps_s.copy()
+    for stray in strays:
+        sound = stray.start - 1 if stray.start else stray.stop
+        mended_s[stray] = mended_s[sound] + (np.array(stray) - sound) / sfreq
+    return mended_s
 
 
 @contextmanager

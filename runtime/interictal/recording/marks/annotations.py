@@ -28,6 +28,7 @@ class Annotation:
     text: str
     meaning: Meaning = field(default_factory=Meaning)
     by_reader: bool = False  # it comes from a review, and not from the file
+    channels: tuple[str, ...] = ()  # the labels of those that it is about; none means all
 
     @property
     def kind(self) -> str | None:
@@ -45,16 +46,30 @@ class Annotation:
 
 
 def annotate(
-    onset_s: float, duration_s: float, text: str, redact: Callable[[str], str] = str
+    onset_s: float,
+    duration_s: float,
+    text: str,
+    redact: Callable[[str], str] = str,
+    channels: Sequence[str] = (),
 ) -> Annotation:
-    """Make an annotation, reading its meaning before `redact` changes its text."""
-    understood = meaning(text)
+    """Make an annotation, reading its meaning before `redact` changes its text.
+
+    EDF+ names a mark's channel after ``@@``.
+    """
+    words, _, label = text.partition("@@")
+    understood = meaning(words)
     # A length settles what the words leave open.
     if understood.role == "comment" and duration_s >= _SHORTEST_ACTIVATION_S:
         understood = Meaning(understood.subject)
     if not understood.acts and duration_s > 0.05 and re.match(r"bad\b", text, re.IGNORECASE):
         understood = Meaning("artefact")
-    return Annotation(onset_s, max(duration_s, 0.0), redact(text), understood)
+    return Annotation(
+        onset_s,
+        max(duration_s, 0.0),
+        redact(text),
+        understood,
+        channels=(*channels, *filter(None, [label.strip()])),
+    )
 
 
 def decode_texts(texts: Sequence[bytes]) -> tuple[list[str], list[str]]:

@@ -38,6 +38,7 @@ class Fault(IntFlag):
     calibration = 1024
     noise = 2048
     isolated = 4096
+    held = 8192  # most channels hold one value nearby. Only the screen asks: to others it is flat
 
 
 NOT_EEG = Fault.calibration | Fault.noise
@@ -95,6 +96,18 @@ def recorded_faults(counts: Floats, sfreq: float, settings: QualitySettings) -> 
         power = _line_power(counts, sfreq, lines_hz)
         mains = power.max(axis=-1) > (settings.mains_uv * COUNTS_PER_UV) ** 2
     return pack_faults({Fault.flat: flat, Fault.clipped: clipped, Fault.mains: mains})
+
+
+def held_moments(counts: Floats, length: int) -> Flags:
+    """For each `length` samples of ``(channels, samples)``: whether most channels hold one value.
+
+    No EEG does that, however suppressed it is. A channel with a NaN there does not count.
+    """
+    moments = counts[:, : counts.shape[1] // length * length].reshape(len(counts), -1, length)
+    is_held = (moments[..., 0] == moments[..., -1]).sum(axis=0) > len(counts) / 2
+    likely = moments[:, is_held]
+    is_held[is_held] = (likely == likely[..., :1]).all(axis=2).sum(axis=0) > len(counts) / 2
+    return is_held
 
 
 def _samples_held_at_extremes(counts: Floats, highest: Floats, lowest: Floats) -> Indices:

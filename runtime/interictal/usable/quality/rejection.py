@@ -75,7 +75,9 @@ class WindowRejection:
             faulty_windows = np.count_nonzero(faults, axis=0)
             worst_channels = np.array(signal.channels)[faulty_windows > faulty_windows.max() / 2]
             message += f" ({describe_counts(causes)}; mostly in {listed(worst_channels)})"
-        if any(((faults & fault.value) > 0).mean() > 0.9 for fault in (Fault.flat, Fault.huge)):
+        if ((faults & Fault.flat.value) > 0).mean() > 0.9:
+            message += ". The signal is absent at moments, or too small for EEG; is the unit right?"
+        elif ((faults & Fault.huge.value) > 0).mean() > 0.9:
             message += ". The amplitude is implausible for EEG; is the unit right?"
         elif ((faults & NOT_EEG.value) > 0).mean() > 0.5:
             message += (
