@@ -9,7 +9,7 @@ PIP := -m pip install --quiet --disable-pip-version-check --constraint constrain
 export ORT_DISABLE_TELEMETRY := 1
 export INTERICTAL_DATA := $(DATA)
 
-.PHONY: demo app test test-quick lint screen models bench bench-more
+.PHONY: demo app test test-quick test-windows fuzz lint screen models bench bench-more
 
 demo: $(BASE)/installed
 	@$(BASE)/bin/interictal demo --report demo.html
@@ -24,6 +24,14 @@ test: $(DEV)/installed
 
 test-quick: $(DEV)/installed
 	$(DEV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadgroup -m quick
+
+test-windows: $(DEV)/installed
+	tests/windows/run
+
+fuzz: $(DEV)/installed
+	$(DEV)/bin/python $(PIP) atheris
+	for parser in edf text archive wire review; do \
+		$(DEV)/bin/python tests/fuzz/run.py $$parser dist/fuzz -max_total_time=600 || exit; done
 
 lint: $(DEV)/installed
 	$(DEV)/bin/ruff check .

@@ -1,6 +1,7 @@
 """Gzipped EDF and zip archives. A recording in an archive is named ``visit.zip/eeg.edf``."""
 
 import gzip
+import lzma
 import re
 import shutil
 import zipfile
@@ -22,6 +23,7 @@ from interictal.readers.endings import (
 )
 from interictal.text.code_pages import ARCHIVE_CODE_PAGES, decode, guess_code_page
 
+_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, UnicodeError)
 _UTF8_FLAG = 0x800
 _CHUNK_BYTES = 1 << 20
 _RATIO_APPLIES_FROM_BYTES = 64 << 20
@@ -83,7 +85,7 @@ def _opened(archive: Path) -> Iterator[zipfile.ZipFile]:
 def _undamaged(kind: str) -> Iterator[None]:
     try:
         yield
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, UnicodeError) as error:
+    except _DAMAGE as error:
         raise RecordingError(f"the {kind} data are damaged; unpack the file to see why") from error
     except NotImplementedError as error:
         raise RecordingError("the archive is packed in an unusual way; unpack it first") from error

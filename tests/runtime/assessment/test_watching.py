@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -13,16 +14,23 @@ from interictal.errors import InterictalError
 from interictal.output.file_results import FileResults
 
 
+def nothing(path):
+    return FileResults(path, ())
+
+
 @pytest.fixture
 def look(tmp_path, monkeypatch):
     """One look at a given time, by the same watcher or a new one. Gives what was written."""
     (tmp_path / "in").mkdir()
+    (tmp_path / "out").mkdir()
     watchers = []
 
-    def at(now_s, restart=False, score=lambda path: FileResults(path, ())):
+    def at(now_s, restart=False, score=nothing, score_apart=nothing):
         monkeypatch.setattr(watching.time, "monotonic", lambda: now_s)
         if restart or not watchers:
-            watchers.append(watching.Watcher(tmp_path / "in", tmp_path / "out", score, 5))
+            watchers.append(
+                watching.Watcher(tmp_path / "in", tmp_path / "out", score, score_apart, 5)
+            )
         return [notice.problem or notice.name for notice in watchers[-1].look()]
 
     return at
@@ -49,7 +57,7 @@ def test_a_file_that_changes_while_it_is_scored_waits(look, eeg, tmp_path):
 
     (tmp_path / "in/a.edf").write_bytes(eeg.edf())
     assert (look(0, score=score), look(6)) == ([], [])
-    assert not (tmp_path / "out").exists()
+    assert list((tmp_path / "out").iterdir()) == []
 
 
 def test_a_stop_between_the_report_and_the_json_skips_nothing(look, eeg, tmp_path, monkeypatch):
@@ -90,3 +98,52 @@ def test_the_command_goes_on_past_a_bad_file_and_repeats_nothing_after_a_kill(cl
     bad, good = (json.loads((tmp_path / f"out/{name}.json").read_text()) for name in "ab")
     assert (bad["screen"]["status"], good["screen"]["status"]) == ("not judged", "clear")
     assert "alpha-normality-1020" in (tmp_path / "out/b.html").read_text("utf-8")
+
+
+def test_no_file_is_opened_while_it_grows_nor_once_it_is_done(look, eeg, tmp_path, monkeypatch):
+    opened, real_open = [], Path.open
+
+    def noting(path, mode="r", *rest, **options):
+        opened.extend([path.name] if path.parent.name == "in" and "r" in mode else [])
+        return real_open(path, mode, *rest, **options)
+
+    monkeypatch.setattr(Path, "open", noting)
+    for now_s in range(9):
+        (tmp_path / "in/a.edf").write_bytes(eeg.edf()[: 9000 * (1 + now_s)])
+        (tmp_path / "in/notes.txt").write_text("a" * now_s)
+        assert (look(now_s), opened) == ([], [])
+    look(14)
+    opened.clear()
+    assert (look(15), look(16), opened) == ([], [], [])
+    assert look(70) == ["a.edf"]
+    opened.clear()
+    assert (look(71), look(72, restart=True), opened.count("notes.txt")) == ([], [], 0)
+
+
+def test_a_file_that_killed_it_cannot_do_so_again(eeg, tmp_path):
+    (tmp_path / "in").mkdir()
+    for name in ("a_deadly.edf", "b.edf"):
+        (tmp_path / "in" / name).write_bytes(eeg.edf())
+    (tmp_path / "deadly.py").write_text(
+        "import os\n"
+        "from interictal import cli, readers\n"
+        "read = readers.ReadOptions.read\n"
+        "readers.ReadOptions.read = lambda s, p: os._exit(9) if 'deadly' in p else read(s, p)\n"
+        "if __name__ == '__main__':\n"
+        "    cli.main()\n"
+    )
+    command = [
+        sys.executable,
+        "deadly.py",
+        "watch",
+        "in",
+        "--out",
+        "out",
+        "--settle",
+        "0",
+        "--once",
+    ]
+    first, second = (subprocess.run(command, cwd=tmp_path, capture_output=True) for _ in range(2))
+    assert (first.returncode, second.returncode) == (9, 0)
+    assert "process died" in (tmp_path / "out/a_deadly.json").read_text()
+    assert json.loads((tmp_path / "out/b.json").read_text())["screen"]["status"] == "clear"

@@ -78,3 +78,14 @@ def test_a_cut_file_is_called_damaged(eeg, tmp_path, name):
     (tmp_path / name).write_bytes((tmp_path / name).read_bytes()[:9000])
     with pytest.raises(InterictalError, match="data are damaged"):
         interictal.read(tmp_path / name)
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_LZMA, zipfile.ZIP_BZIP2])
+def test_damage_is_refused_however_the_archive_was_packed(tmp_path, method):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", method) as archive:
+        archive.writestr("a.edf", bytes(range(256)) * 9)
+    content = bytearray((tmp_path / "a.zip").read_bytes())
+    content[50:60] = b"\xff" * 10
+    (tmp_path / "a.zip").write_bytes(content)
+    with pytest.raises(InterictalError, match=r"damaged|Invalid data"):
+        interictal.read(tmp_path / "a.zip")
