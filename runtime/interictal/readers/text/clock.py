@@ -12,6 +12,7 @@ from interictal.recording.arrays import Floats
 _HOST_CLOCK_GAP_S = 1.0  # a computer stamps samples in bursts, so it shows only long gaps
 _SECONDS_IN = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _LONGEST_STEP_S = 0.04  # by which a time column without a unit is given one
+_STEPS_AVERAGED = 32
 _LONGEST_DELAY_S, _FEWEST_AWAITED = 10.0, 8
 TIME_OF_DAY = "time of day"  # the unit of a column of seconds that start again at midnight
 
@@ -57,7 +58,7 @@ class TimeGaps:
         self._wraps_at_midnight = unit == TIME_OF_DAY
         self._scale = 1.0 if self._wraps_at_midnight else _SECONDS_IN.get(unit.casefold())
         self._from_host = from_host
-        self._limit_s = self._total_s = 0.0
+        self._limit_s = self._total_s = self._usual_step_s = 0.0
         self._steps = 0
         # Many samples may share a stamp, so the rate is measured from one change to another.
         self._first_change: tuple[int, float] | None = None
@@ -91,6 +92,7 @@ class TimeGaps:
         No sample is lost then: some were stamped late, or by another clock. `read` gives the stamps
         from one sample to another.
         """
+        step_s = max(1 / sfreq, self._usual_step_s)  # many delays make the rate seem higher
         for sample, jump_s in sorted(self.jumps_s.items()):
             if sample not in self.jumps_s:
                 continue
@@ -100,10 +102,9 @@ class TimeGaps:
             since_s = (stamps[1:] - stamps[0]) * (self._scale or 1.0)
             if self._wraps_at_midnight:
                 since_s = (since_s + DAY_S / 2) % DAY_S - DAY_S / 2
-            excess_s = since_s - np.arange(1, len(stamps)) / sfreq
-            is_back = np.abs(excess_s) <= min(
-                max(self._limit_s - 1 / sfreq, 0), abs(excess_s[0]) / 2
-            )
+            excess_s = since_s - np.arange(1, len(stamps)) * step_s
+            delay_s = min(abs(float(excess_s[0])), _LONGEST_DELAY_S)
+            is_back = np.abs(excess_s) <= min(self._limit_s - step_s + delay_s / 10, delay_s / 2)
             if is_back.any():
                 self._forget(range(sample, sample + int(is_back.argmax())))
             elif sample in (1, samples - 1) and abs(jump_s) > _LONGEST_DELAY_S:
@@ -154,3 +155,6 @@ class TimeGaps:
         self._limit_s = 1.5 * longest * self._scale
         if self._from_host or longest > 1.5 * typical:
             self._limit_s = max(self._limit_s, _HOST_CLOCK_GAP_S)
+        elif len(steps) >= _STEPS_AVERAGED:
+            means = np.convolve(steps, np.ones(_STEPS_AVERAGED), "valid") / _STEPS_AVERAGED
+            self._usual_step_s = float(np.median(means)) * self._scale

@@ -20,8 +20,8 @@ INVERTED = (
     "normal waves can be taken for them"
 )
 
-_FEWEST_TO_PLACE, _FEWEST_FOR_GAINS = 8, 12  # electrodes
-_MISPLACED, _SHUFFLED = -0.3, 0.1  # how far likeness falls with distance: for two, or on average
+_FEWEST_TO_PLACE, _MANY = 8, 12  # electrodes
+_MISPLACED, _SHUFFLED = -0.3, 0.3  # how far likeness falls with distance: for two, or on average
 _TWO_TOO_LARGE, _ONE_TOO_LARGE, _NAMED_AS_LARGE = 1.8, 4.5, 1.5  # times the median electrode's
 _FEWEST_BLINKS, _OUTNUMBERING = 4, 4
 _FAST_RHYTHM = 0.25  # log10 of its power over that of alpha
@@ -39,7 +39,7 @@ def misplaced(spectra: SampledSpectra) -> list[str]:
     alike, near = (x[others].reshape(len(names), -1) for x in (likeness, -_distances(names)))
     alike, near = (x - x.mean(axis=1, keepdims=True) for x in (alike, near))
     fits = (alike * near).sum(axis=1) / (np.sqrt((alike**2).sum(1) * (near**2).sum(1)) + 1e-9)
-    if fits.mean() < _SHUFFLED and alike.any():
+    if fits.mean() < _SHUFFLED and len(names) >= _MANY and alike.any():
         which = "the signals"
     elif np.sort(fits)[1] < _MISPLACED:
         which = f"the signals of {listed(np.array(names)[fits < _MISPLACED])}"
@@ -51,7 +51,7 @@ def misplaced(spectra: SampledSpectra) -> list[str]:
 def too_large(spectra: SampledSpectra, known_to_be_faulty: list[str]) -> list[str]:
     """A wrong gain makes an electrode differ from all others in every band. A rhythm does not."""
     names = spectra.electrodes
-    if len(names) < _FEWEST_FOR_GAINS:
+    if len(names) < _MANY:
         return []
     variances = np.einsum("pbii->pbi", spectra.bands)
     between = median(variances[..., None] + variances[..., None, :] - 2 * spectra.bands, axis=0)
