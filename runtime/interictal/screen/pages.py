@@ -94,6 +94,6 @@ class PageMaker:
             working=working,
             sound_pairs=pairs_between((working & ~self._isolated) | ~self._present),
             like_eeg=((faults & NOT_EEG.value) == 0).all(axis=1),
-            is_held=((faults & Fault.held.value) > 0).any(axis=1),
+            is_held=np.asarray((faults & Fault.held.value).any(axis=1)),
             is_lost=((faults & Fault.missing.value) > 0).sum(axis=1) >= self._present.sum() / 2,
         )
