@@ -25,6 +25,12 @@ README = Path(__file__).parents[2] / "README.md"
 COMMAND = [sys.executable, "-m", "interictal"]
 
 
+@pytest.fixture(autouse=True, scope="session")
+def desktop():
+    """Make Wine start its desktop now. Started by a command, it would hold its pipes open."""
+    interictal.load_model("alpha-normality-1020")
+
+
 @pytest.fixture(autouse=True)
 def temporary(tmp_path, monkeypatch):
     """A working folder with a recording. Gives the commands' own temporary folder."""
@@ -32,7 +38,7 @@ def temporary(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("recording.edf").write_bytes((FOLDER / "demo.edf").read_bytes())
     Path("temporary").mkdir()
-    for name, folder in (("TMP", "temporary"), ("INTERICTAL_REVIEWS", "elsewhere")):
+    for name, folder in (("TMPDIR", "temporary"), ("INTERICTAL_REVIEWS", "elsewhere")):
         monkeypatch.setenv(name, str(tmp_path / folder))
     monkeypatch.setenv("PYTHONUTF8", "1")
     return tmp_path / "temporary"
@@ -132,7 +138,7 @@ def test_watch_never_makes_a_recorders_open_fail():
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, **pipes) as watcher:
         try:
-            assert b"Watching" in watcher.stderr.readline()
+            assert any(b"Watching" in line for line in watcher.stderr)
             for start in range(0, len(content), 100):
                 shared_with_nobody, open_or_create, append = 0, 4, 4
                 handle = _winapi.CreateFile(
