@@ -22,7 +22,7 @@ def vectors(electrodes, sfreq, count=40):
         lambda x: x * rng.uniform(0.02, 0.1),
         lambda x: x + rng.uniform(80, 400) * (np.arange(len(x)) > len(x) // 2),
         lambda x: x + rng.normal(0, rng.uniform(30, 70), len(x)),
-        lambda x: np.where(np.arange(len(x)) == 0, np.nan, x),
+        lambda x: np.where(np.arange(len(x)) < 6, np.nan, x),
         lambda x: x + 3e6,
     ]
     of_all = [test_signal, lambda x: rng.uniform(0, 1) * x + rng.normal(0, 12, x.shape)]

@@ -9,7 +9,7 @@ from interictal_training.simulation.eeg import Person, Rhythm, simulate
 
 SFREQ = 128
 CLOSED = ((0, 0, "Eyes closed"),)
-_SLOW = tuple(Rhythm(at, 1.5, 25, 2.5, 0.45) for at in ("F3", "F4", "P3", "P4", "T7", "T8"))
+_SLOW = tuple(Rhythm(at, 1, 25, 4, 0.45) for at in ("F3", "F4", "P3", "P4", "T7", "T8"))
 
 
 def waking(seconds, seed=0, **person):
@@ -17,7 +17,7 @@ def waking(seconds, seed=0, **person):
 
 
 def coma(seconds, seed=1):
-    """Slow, without alpha and without spindles."""
+    """Irregularly slow, without alpha and without spindles."""
     return waking(seconds, seed, alpha_uv=0, background_uv=6, rhythms=_SLOW)
 
 

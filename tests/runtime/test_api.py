@@ -58,7 +58,7 @@ def test_a_low_rate_or_a_short_recording_is_refused(model, eeg):
 @pytest.mark.parametrize("name", [name for name in shipped() if name.endswith(("1020", "core"))])
 def test_nan_and_infinity_cost_their_windows_and_reach_no_result(name, ictal):
     loaded, uv = interictal.load_model(name), ictal.uv.copy()
-    uv[:, 195 * 128 : 195 * 128 + 4] = np.nan, np.inf, -np.inf, 1e308
+    uv[:, 195 * 128 : 195 * 128 + 6] = np.nan, np.nan, np.nan, np.inf, -np.inf, 1e308
     recording = Recording.from_array(uv, 128, ictal.electrodes, annotations=ictal.annotations)
     if "seizure" in name:
         found = loaded.detect(recording)

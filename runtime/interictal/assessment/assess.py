@@ -85,7 +85,7 @@ def screen_alone(
     if screen and not is_learned_screen(screen):
         from interictal.assessment.rule_screens import screen_by_rules
 
-        return screen_by_rules(screen, models.detector, recording)
+        return screen_by_rules(screen, recording)
     return reviewed_screening(screen or models.screen, recording, SharedWork())
 
 

@@ -39,10 +39,6 @@ class ModelSet:
     def screen(self) -> Model:
         return self.load(SCREEN)
 
-    @property
-    def detector(self) -> Model:
-        return self.load(DETECTOR)
-
     def load(self, name: str) -> Model:
         """A shipped model. It is loaded once, by whichever thread asks first."""
         return self._loaded.get(name, lambda: load_model(name))

@@ -1,18 +1,27 @@
 """A screen of release 0.2 has rules in place of a network, and counts the detector's alarms too."""
 
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 from interictal.assessment.screening import with_verdicts
 from interictal.errors import RefusalError
-from interictal.model import Model
+from interictal.model import Model, load_model
 from interictal.recording.recording import Recording
+from interictal.screen import rules
 from interictal.screen.findings import Finding, FindingSide, Screening, where, without_repeats
 from interictal.seizures.alarms import Seizure
 
 
-def screen_by_rules(screen: Model, detector: Model, recording: Recording) -> Screening:
-    screening = _with_alarms(screen.screen(recording), detector, recording.followed_by(None))
+def screen_by_rules(screen: Model, recording: Recording) -> Screening:
+    screening = _with_alarms(screen.screen(recording), _detector(), recording.followed_by(None))
     return with_verdicts(screening, recording.review)
+
+
+@cache
+def _detector() -> Model:
+    """That of release 0.2, kept so that such a screen's answers stay as they were."""
+    return load_model(Path(rules.__file__).parent / "detector")
 
 
 def _with_alarms(screening: Screening, detector: Model, recording: Recording) -> Screening:

@@ -16,6 +16,7 @@ from interictal.output.file_results import FileResults
 from interictal.readers.edf.header import MARKS_WRITER
 from interictal.recording.age import is_dated
 from interictal.screen.findings import Finding, Screening
+from interictal.screen.marked import EXPORTED
 
 _COLUMNS = ("onset", "duration", "trial_type", "side", "channel", "confidence", "description")
 _DESCRIPTIONS = {
@@ -58,12 +59,12 @@ def events_table(files: Sequence[FileResults]) -> bytes:
 
 def marks_of(screening: Screening) -> list[Mark]:
     if screening.status == "not judged":
-        return [(0.0, 0.0, "Interictal: not judged")]
+        return [(0.0, 0.0, f"{EXPORTED}not judged")]
     marks = [
-        (onset_s, duration_s, f"Interictal: {_what(finding)}, {_place(finding)}")
+        (onset_s, duration_s, f"{EXPORTED}{_what(finding)}, {_place(finding)}")
         for onset_s, duration_s, finding in _occurrences(screening)
     ]
-    return marks or [(0.0, 0.0, "Interictal: no finding, which does not mean normal")]
+    return marks or [(0.0, 0.0, f"{EXPORTED}no finding, which does not mean normal")]
 
 
 def marks_file(marks: Sequence[Mark], started: datetime.datetime | None) -> bytes:

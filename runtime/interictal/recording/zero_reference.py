@@ -18,6 +18,8 @@ _ZERO_UV = 0.5  # a file's nearest number to zero
 # The least correlation of size with distance. It is lower where a reference often lies.
 _AT_A_USUAL_PLACE, _ELSEWHERE = 0.3, 0.6
 _USUAL_PLACES = ("Fz", "FCz", "Cz", "CPz", "Pz", "C3", "C4")
+# No reference lies here, and the alpha rhythm alone makes channels grow away from these.
+_NEVER_THERE = ("Fp1", "Fp2", "AF3", "AF4", "AF7", "AF8", "F7", "F8")
 
 
 def zero_reference(
@@ -48,6 +50,8 @@ def zero_reference(
         return None
 
     names, zero = [str(wiring.electrode(index)) for index in eeg], int(is_zero.argmax())
+    if names[zero] in _NEVER_THERE:
+        return None
     places = np.array([position(name) for name in names])
     distances = np.linalg.norm(places - places[zero], axis=1)[~is_zero]
     with np.errstate(all="ignore"):

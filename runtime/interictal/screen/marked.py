@@ -3,11 +3,17 @@
 from interictal.recording.marks.periods import Marked, Period
 from interictal.screen.findings import Finding
 
+EXPORTED = "Interictal: "  # begins the marks that we export, which nobody has confirmed
+
 
 def annotated_seizures(marked: Marked) -> list[Finding]:
     """Those of the file. A reader's are added with the rest of the review."""
     seizures = (period for period in marked.periods if period.subject == "seizure")
-    return [_finding(period) for period in seizures if not period.mark.by_reader]
+    return [
+        _finding(period)
+        for period in seizures
+        if not period.mark.by_reader and not period.mark.text.startswith(EXPORTED)
+    ]
 
 
 def _finding(period: Period) -> Finding:

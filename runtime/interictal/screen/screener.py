@@ -130,8 +130,7 @@ class Screener:
     def background(self, age: int | None, events: Sequence[Finding] = ()) -> Background:
         """Of the pages so far. Its candidates are not yet held against their limits."""
         if self._has_network:
-            disturbed = disturbed_time(events, self.marked.spans("seizure"))
-            background = self._background_in_its_state(age, disturbed)
+            background = self._background_in_its_state(age, events)
         else:
             background = self._background_by_rules(age)
         candidates, notes = background.candidates, background.notes
@@ -184,13 +183,19 @@ class Screener:
         findings = findings_among(background.candidates, limits_of(self._bundle.tables), _SCALES)
         return clear.with_findings([*annotated_seizures(self.marked), *events, *findings])
 
-    def _background_in_its_state(self, age: int | None, disturbed: list[Span]) -> Background:
+    def _background_in_its_state(self, age: int | None, events: Sequence[Finding]) -> Background:
+        marked_seizures = self.marked.spans("seizure")
+        disturbed = disturbed_time(events, marked_seizures)
         states = self.states.spans(self._bundle.tables, disturbed, union(self.runs))
         pages = self._sample.pages()
+        if pages is not None and touches(disturbed, pages.onsets_s, PAGE_S).all():
+            # Irregular slowing can pass for a pattern, and must not be hidden by one without end.
+            seizures = [event for event in events if event.kind == "seizure"]
+            disturbed = disturbed_time(seizures, marked_seizures)
         if pages is None:
             background = _not_judged("marks leave no time for it")
         elif (is_disturbed := touches(disturbed, pages.onsets_s, PAGE_S)).all():
-            background = _not_judged("all the time is in a pattern, or in or after a seizure")
+            background = _not_judged("all the time is in or after a seizure")
         else:
             pages = pages.without_places(np.isin(self._layout.electrodes, self.survey.isolated))
             pages, state = best_pages(pages.part(~is_disturbed), states)

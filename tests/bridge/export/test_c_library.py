@@ -12,6 +12,7 @@ import quality_vectors
 from firmware import MISSING, Firmware, figures
 from interictal import Recording
 from interictal.recording import Run
+from interictal.recording.bridging import most_bridged
 from interictal_bridge.export import alpha, expectation
 from interictal_bridge.export.front_end import FrontEndTables
 from interictal_training.simulation.eeg import Person, simulate
@@ -48,7 +49,9 @@ def test_the_front_end_gives_the_same_bits(tmp_path, name, sfreq, labels):
     shape = len(inputs), round(12.3 * sfreq)
     squares = np.sign(np.sin(np.outer(rng.uniform(0.05, 1, len(inputs)), np.arange(shape[1]))))
     holed = rng.normal(2e5, 50, shape)
-    holed[rng.random(shape) < 0.01] = np.nan
+    too_long_to_bridge = most_bridged(sfreq) + 1
+    lost = (rng.random(shape) < 0.01).repeat(too_long_to_bridge, axis=1)
+    holed[lost[:, : shape[1]]] = np.nan
     for uv in (holed, squares * 1e9, rng.uniform(-4e6, 4e6, shape), holed[:, :9]):
         expected = expectation.channels(tables, Recording.from_array(uv, sfreq, inputs))
         found = np.frombuffer(built.output("filter", uv), "<i4").reshape(-1, len(expected))
@@ -99,7 +102,8 @@ def test_the_reference_vectors_cost_the_same_windows(firmware, model):
 @pytest.mark.parametrize("at", [4217, 4218, 4219, 4220, 5778, 5779, 5780, 5781])
 def test_a_missing_sample_reaches_as_far_as_the_filters(firmware, model, at):
     uv = simulate(2, 61, 250, firmware.exported.inputs).uv
-    uv[0, at] = np.nan
+    first = at - 5 if at < 5000 else at  # six are lost, since fewer would be bridged
+    uv[0, first : first + 6] = np.nan
     result = model.score(Recording.from_array(uv, 250, firmware.exported.inputs), "all")
     assert result.details["windows_rejected"] == (2 if 4219 <= at <= 5780 else 1)
     agree(firmware.score(uv), result)

@@ -44,7 +44,7 @@ def test_assess_gives_the_screen_the_overall_standing_and_the_results(eeg, clean
     assert assessment.overall.unusual == (assessment.overall.percentile > 95)
     assert assessment.results[0].score == clean.score
     assert assessment.results[0].details["age_years"] == 41
-    assert list(assessment.to_dict()) == ["screen", "overall", "results"]
+    assert list(assessment.to_dict()) == ["screen", "overall", "not_ranked", "results"]
 
 
 def test_with_a_finding_a_classifier_keeps_its_score_and_gives_no_category():

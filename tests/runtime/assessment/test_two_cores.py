@@ -23,10 +23,10 @@ WITH_CTRL_C = (
 )
 
 
-def test_two_threads_give_the_answer_of_one(ictal, monkeypatch):
-    by_two = interictal.assess(ictal.recording()).to_dict()
+def test_two_threads_give_the_answer_of_one(evolving, monkeypatch):
+    by_two = interictal.assess(evolving.recording()).to_dict()
     monkeypatch.setattr(two_cores, "ThreadPoolExecutor", lambda _: ThreadPoolExecutor(1))
-    assert interictal.assess(ictal.recording()).to_dict() == by_two
+    assert interictal.assess(evolving.recording()).to_dict() == by_two
     assert "seizure" in [finding["kind"] for finding in by_two["screen"]["findings"]]
 
 

@@ -31,10 +31,10 @@ def test_sleep_that_follows_does_not_move_the_standing(marks):
         (sleep(90), CLOSED, None, "asleep throughout"),
         (coma(90), CLOSED, None, "no such time"),
         (waking(90, eyes_open_s=((0, 90),)), [(0, 0, "Eyes open")], None, "eyes seem open"),
-        (waking(90, eyes_open_s=((0, 90),)), (), None, "eyes seem open"),
+        (waking(90, eyes_open_s=((0, 90),)), (), None, "no such time"),
         (waking(90), CLOSED, 9, "a child of 9"),
     ],
-    ids=["sleep", "coma", "marked open", "found open", "child"],
+    ids=["sleep", "coma", "marked open", "unmarked open", "child"],
 )
 def test_other_time_and_young_children_keep_their_scores_unranked(uv, marks, age, why):
     assessment = interictal.assess(joined(uv, marks=marks), age)

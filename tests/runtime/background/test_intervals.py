@@ -32,9 +32,10 @@ def test_a_share_stays_between_0_and_1_and_one_window_has_no_interval():
     assert np.isnan(of_mean([0.5])).all()
 
 
-def test_more_eeg_narrows_a_scores_interval(model):
+def test_more_eeg_narrows_a_scores_interval(model, monkeypatch):
+    monkeypatch.delitem(model._bundle.tables, "interval_floors")
     people = (simulate(0, seconds, person=Person(alpha_uv=8)) for seconds in (40, 400))
     short, long = (model.score(eeg.recording()) for eeg in people)
     assert long.interval[0] < long.score < long.interval[1]
-    assert np.ptp(long.interval) < np.ptp(short.interval)  # but not below the bundle's floor
+    assert np.ptp(long.interval) < np.ptp(short.interval)
     assert long.to_dict()["interval"] == long.details["variants"]["all"]["interval"]

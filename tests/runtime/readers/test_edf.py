@@ -236,7 +236,9 @@ def test_a_bad_file_is_named_without_a_large_allocation(read, eeg, make, cause):
         tracemalloc.stop()
 
 
-def test_a_file_that_shrinks_is_an_error(read, model, eeg, tmp_path):
+def test_a_file_that_shrinks_is_an_error(read, model, eeg, tmp_path, monkeypatch):
+    monkeypatch.setattr("interictal.readers.edf.reader._SHORT_BYTES", 0)  # or it would be kept
+    monkeypatch.setattr("interictal.readers.edf.reader._BLOCK_BYTES", 1)
     recording = read(with_header(eeg))
     (tmp_path / "eeg.edf").write_bytes(with_header(eeg)[:50_000])
     with pytest.raises(InterictalError, match="became shorter"):
@@ -247,9 +249,9 @@ def test_memory_does_not_follow_duration(read, model, eeg):
     peaks = []
     for minutes in (21, 63):
         long = replace(eeg, uv=np.tile(eeg.uv, minutes))
-        recording = read(edf_bytes(signals_of(long, bits=24), [tal(0, 9999, "EC")], bits=24))
+        content = edf_bytes(signals_of(long, bits=24), [tal(0, 9999, "EC")], bits=24)
         tracemalloc.start()
-        assert model.score(recording).seconds_used > 50 * minutes
+        assert model.score(read(content)).seconds_used > 50 * minutes
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.1 * peaks[0]

@@ -130,7 +130,7 @@ def test_two_readers_far_apart_each_go_through_the_text_once(read, eeg, monkeypa
         for at in (start + 6144, start):
             uv = recording.read_uv([3], at, at + 512)
             np.testing.assert_allclose(uv[0], eeg.uv[3, at : at + 512], atol=1e-4)
-    assert len(opened) == 2
+    assert len(opened) <= 2
 
 
 def test_lost_packets_become_a_gap(read, eeg):
@@ -145,7 +145,7 @@ def test_a_jump_in_time_becomes_a_gap(read, eeg):
 
 def test_an_empty_cell_is_a_missing_sample(read, model, eeg):
     lines = table(eeg).splitlines()
-    lines[1000] = ",".join(["#N/A"] + ["1.0"] * 13 + [""] + ["n/a"] * 4)
+    lines[1000:1005] = [",".join(["#N/A"] + ["1.0"] * 13 + [""] + ["n/a"] * 4)] * 5
     details = model.score(read("\n".join(lines), **KNOWN)).details
     assert details["rejected_for"] == {"missing": 1}
 

@@ -50,7 +50,7 @@ def test_the_filters_have_the_gains_that_they_name(hz, view, gain, sfreq):
 
 def test_gaps_missing_samples_and_the_end_are_blank():
     whole = sine_at("T7", 5)
-    whole.source.data[TEN_TWENTY.index("O1"), 21 * 200] = np.nan
+    whole.source.data[TEN_TWENTY.index("O1"), 21 * 200 : 21 * 200 + 5] = np.nan
     gapped = Recording(whole.source, whole.channels, [Run(0, 24, 0), Run(26, 2, 24)])
     drawn = rows(gapped)
     assert np.flatnonzero(np.isfinite(drawn["F7-T7"])).tolist() == [*range(800), *range(1200, 1600)]

@@ -9,14 +9,18 @@ from interictal.bundle.graphs import Graph
 from interictal.recording.electrodes import TEN_TWENTY, Wiring
 from interictal.screen import events
 from interictal.screen.layout import find_layout
-from interictal.screen.method import LIMITS, PATTERNS
+from interictal.screen.method import LIMITS, PATTERNS, STATE_WEIGHTS
 from interictal.screen.pages import Pages
 from interictal_training.methods.screen.graphs import head_graph
+from interictal_training.methods.screen.states.deciding import EVIDENCE, QUESTIONS
 
 pytestmark = pytest.mark.quick
 
 HEAD = Graph(head_graph(), "the head")
-TABLES = {LIMITS: np.array([0.0] * 8 + [1.0, 1.0, 6.0])}
+TABLES = {
+    LIMITS: np.array([0.0] * 8 + [1.0, 1.0, 6.0]),
+    STATE_WEIGHTS: np.zeros((len(QUESTIONS), len(EVIDENCE))),
+}
 COLUMN = {name: n for n, name in enumerate([*PATTERNS, "left", "right", "spike L", "spike R"])}
 EEG = np.random.default_rng(0).normal(0, 20, (16, 1280)).astype(np.float32)
 

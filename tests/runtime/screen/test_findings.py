@@ -264,7 +264,7 @@ def test_a_stream_gives_the_findings_of_the_file(screen):
     stream = screen.model.stream(SFREQ, TEN_TWENTY)
     events = [e for chunk in np.array_split(uv, 37, axis=1) for e in stream.push(chunk)]
     live = [event.to_dict() for event in events + stream.finish()]
-    assert {event["kind"] for event in live} == {"finding"}
+    assert {event["kind"] for event in live} == {"finding", "finding_updated"}
     assert {(event["finding"], event["side"]) for event in live} == said(screen(uv)) != set()
 
 

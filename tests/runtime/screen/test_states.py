@@ -60,10 +60,20 @@ def test_the_gain_changes_no_state(screen):
     assert screen.screen(joined(uv)).states == screen.screen(joined(2 * uv)).states
 
 
-def test_open_eyes_are_found_by_their_blinks(screen):
+def test_time_with_blinks_and_little_alpha_is_not_taken_for_closed_eyes(screen):
     screening = screen.screen(joined(waking(180, eyes_open_s=((60, 120),)), marks=()))
-    found = [state_at(screening, time_s) for time_s in (30, 90, 150)]
-    assert found == ["eyes closed", "eyes open", "eyes closed"]
+    found = [state_at(screening, time_s) == "eyes closed" for time_s in (30, 90, 150)]
+    assert found == [True, False, True]
+
+
+def test_real_open_eyes_are_seldom_taken_for_closed_without_marks(screen, data):
+    def share_called_closed(pattern):
+        recordings = map(interictal.read, sorted(data.glob(f"healthy-1020/mum*-{pattern}.edf")))
+        states = [screen.screen(one.changed(annotations=())).state for one in recordings]
+        return np.mean(["eyes closed" in state for state in states])
+
+    assert share_called_closed("open") <= 0.5
+    assert share_called_closed("closed") >= 0.75
 
 
 @quick

@@ -31,7 +31,7 @@ def muscle(x):
 
 
 def missing(x):
-    x[1000] = np.nan
+    x[1000:1005] = np.nan  # too many to bridge
 
 
 def spoiled(eeg, spoil):
@@ -70,7 +70,7 @@ def test_mains_is_shown_but_costs_no_data(eeg, score_with, clean, hz):
 @pytest.mark.parametrize("value", [np.nan, np.inf, 1e300])
 def test_a_wild_sample_at_an_edge_spoils_the_neighbour_too(eeg, score_with, value):
     uv = eeg.uv.copy()
-    uv[O1, 5990] = value
+    uv[O1, 5990:5995] = value
     spans = score_with(uv).details["spans_used"]
     assert [tuple(span.values()) for span in spans] == [(0, 20), (40, 20)]
 

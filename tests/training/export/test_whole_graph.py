@@ -30,7 +30,7 @@ EXAMPLES = Path(__file__).parents[3] / "examples/onnx"
 @pytest.mark.parametrize("sfreq", [100, 128, 199.75, 1000])
 def test_the_front_end_gives_the_runtimes_bits(model, sfreq):
     uv = np.random.default_rng(0).normal(2e4, 50, (14, round(21 * sfreq))).astype(np.float32)
-    uv[0, 5], uv[1, ::7] = np.nan, 1e9
+    uv[0, 5:30], uv[1, ::7] = np.nan, 1e9
     recording, steps = (
         Recording.from_array(uv, sfreq, model.electrodes),
         model._bundle.preprocessing,

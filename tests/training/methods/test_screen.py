@@ -41,7 +41,7 @@ def test_the_head_gives_the_ratios_of_a_known_spectrum_and_ignores_a_line():
     flat = np.ones((3, 16, method.COLUMNS), dtype=np.float32)
     flat[:, :8] *= 4
     flat[:, :, 51:54] = 1000
-    outputs = run_head(head, {method.LIMITS: np.zeros(len(method.MEASURES))}, flat, ALL)
+    outputs = run_head(head, interictal.load_model("screen-1020")._bundle.tables, flat, ALL)
     scores = dict(zip(method.BACKGROUND_MEASURES, outputs["scores"], strict=True))
     slowing = np.log10(35 / np.log(2) / (50 * np.exp(np.euler_gamma)))
     assert scores["slowing"] == pytest.approx(slowing, abs=1e-4)

@@ -35,7 +35,7 @@ def simulated_inputs(bundle: Bundle, sfreq: float, labels: Sequence[str]) -> dic
     faulty = clean.copy()
     faulty[:, round(sfreq / 2)] += 2000 * np.arange(len(labels))
     montage = bundle.preprocessing.montage(wiring, describe_channels(sfreq, labels, "uV"))
-    faulty[montage.sources[0]] = 0
+    faulty[montage.sources[0]] = 50  # dead. Zeros could be taken for the reference
     too_short = clean[:, : round(settings.signal.window_s * sfreq / 2)]
     return {"clean": clean, "faulty": faulty, "too-short": too_short}
 
