@@ -26,7 +26,7 @@ from interictal.screen.marked import annotated_seizures
 from interictal.screen.method import PAGE_S, STEP_S, has_network, limits_of
 from interictal.screen.pages import PageMaker, Pages
 from interictal.screen.sample import PageSample
-from interictal.screen.states import States, disturbed_time, summary
+from interictal.screen.states import States, disturbed_time, slow_wave_sleep, summary
 from interictal.screen.voltage import Suppression, has_signal, suppressed_seconds
 from interictal.usable.preprocessing import Preprocessing
 from interictal.usable.sharing import SharedWork
@@ -160,9 +160,19 @@ class Screener:
         events = self.events.findings(self.judged_s, is_over)
         standing = [event for event in events if event.verdict_in(review) != "dismissed"]
         background = self.background(age, standing)
+        of_sleep = slow_wave_sleep(
+            (event for event in standing if not event.verdict_in(review)), background.states
+        )
+        if of_sleep:
+            background = self.background(age, [e for e in standing if e not in of_sleep])
         if events and background.states:  # which could not be told without the events
             events = self.events.findings(self.judged_s, is_over, background.states)
+            events = [event for event in events if event not in of_sleep]
         notes = [*background.notes, *self.events.notes]
+        if of_sleep:
+            notes.append(
+                f"{len(of_sleep)} run(s) of rhythmic delta on both sides were taken for deep sleep"
+            )
         if age is not None and age < ADULT_YEARS:
             notes.append(f"the person is taken to be {age} years old, from {age_source}")
         if self.survey.isolated:

@@ -51,6 +51,22 @@ def disturbed_time(findings: Iterable[Finding], marked_seizures: Iterable[Span] 
     return union(spans)
 
 
+def may_be_slow_wave_sleep(finding: Finding) -> bool:
+    return finding.kind == "rhythmic" and finding.side == "both" and finding.source == "screen"
+
+
+def slow_wave_sleep(findings: Iterable[Finding], states: Iterable[StateSpan]) -> list[Finding]:
+    """Rhythmic delta on both sides that borders on sleep, where it is normal."""
+    asleep = time_in(states, "asleep")
+    return [
+        finding
+        for finding in filter(may_be_slow_wave_sleep, findings)
+        if overlap(
+            asleep, [(finding.onset_s - PAGE_S, finding.onset_s + finding.duration_s + PAGE_S)]
+        )
+    ]
+
+
 def summary(states: Sequence[StateSpan]) -> str:
     """The state of a whole recording."""
     sleeps = seconds_in(states, "drowsy", "asleep") > 0

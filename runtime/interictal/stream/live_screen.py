@@ -14,6 +14,7 @@ from interictal.screen.layout import Layout
 from interictal.screen.marked import annotated_seizures
 from interictal.screen.method import STEP_S
 from interictal.screen.screener import Screener
+from interictal.screen.states import may_be_slow_wave_sleep, seconds_in
 from interictal.stream.events import Event, EventKind
 from interictal.usable.survey.running import RunningSurvey
 from interictal.usable.windows import Windows
@@ -33,6 +34,7 @@ class LiveScreen:
         self._told: dict[int, Finding] = {}
         self._numbers = count(1)
         self._why_blind: str | None = None
+        self._has_slept = False
 
     def begin_run(self, onset_s: float) -> None:
         self.screener.begin_run()
@@ -55,11 +57,12 @@ class LiveScreen:
                     *annotated_seizures(self.screener.marked),
                     *self.screener.events.episodes(),
                 ]
-                events += self._changes(
-                    (f for f in episodes if f.onset_s <= now_s), only_episodes=True
-                )
+                begun = (f for f in episodes if f.onset_s <= now_s and self._is_told_at_once(f))
+                events += self._changes(begun, only_episodes=True)
             else:
-                events += self._changes(self.screening().findings)
+                screening = self.screening()
+                self._has_slept = seconds_in(screening.states, "asleep") > 0
+                events += self._changes(screening.findings)
         return events
 
     def close(self, now_s: float) -> list[Event]:
@@ -78,6 +81,12 @@ class LiveScreen:
             return screening
         return screening.up_to(screener.runs[-1][1])  # a replayed file's marks are known in advance
 
+    def _is_told_at_once(self, finding: Finding) -> bool:
+        """The others wait for the minute's end, when the states are known."""
+        return finding.kind in EPISODES and not (
+            self._has_slept and may_be_slow_wave_sleep(finding)
+        )
+
     def _reach(self, now_s: float) -> None:
         self.screener.runs[-1] = (self.screener.runs[-1][0], now_s)
 
@@ -95,7 +104,7 @@ class LiveScreen:
         open_to_change = {
             number: told
             for number, told in self._told.items()
-            if told.kind in EPISODES or not only_episodes
+            if self._is_told_at_once(told) or not only_episodes
         }
         unchanged = {told: number for number, told in open_to_change.items()}  # most are
         changed = []

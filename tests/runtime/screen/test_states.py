@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import interictal
 from interictal.recording.electrodes import TEN_TWENTY
+from interictal.recording.positions import position
 from interictal.recording.review import Review, ReviewedSpan
 from interictal.recording.source import Run
 from interictal.screen.states import seconds_in
@@ -152,6 +153,29 @@ def test_real_sleep_is_told_from_real_waking_and_from_critical_illness(screen, d
     assert asleep("sleep/*-N[23].edf") >= 0.85
     assert asleep("sleep/*-W.edf") == 0
     assert asleep("patterns/*[123].edf") <= 2 / 12
+
+
+@pytest.mark.parametrize(
+    ("asleep", "where", "expected"),
+    [
+        (True, ("Fp1", "Fp2", "F3", "F4"), set()),
+        (False, ("Fp1", "Fp2", "F3", "F4"), {"rhythmic"}),
+        (True, ("F7", "T7"), {"rhythmic"}),
+    ],
+    ids=["both sides in sleep", "both sides in waking", "one side in sleep"],
+)
+def test_only_rhythmic_delta_of_both_sides_is_normal_in_sleep(screen, asleep, where, expected):
+    uv = np.hstack([waking(60), sleep(150) if asleep else waking(150, 3)])
+    places = np.array([position(name) for name in TEN_TWENTY])
+    field = sum(np.exp(-np.square(places - position(at)).sum(axis=1) / 0.3) for at in where)
+    wave = np.hanning(20 * SFREQ) ** 0.2 * np.sin(2 * np.pi * 2 * np.arange(20 * SFREQ) / SFREQ)
+    uv[:, 150 * SFREQ : 170 * SFREQ] += 130 * np.outer(field / field.max(), wave)
+    screening = screen.screen(joined(uv))
+    assert kinds(screening) == expected
+    assert any("taken for deep sleep" in note for note in screening.notes) == (not expected)
+    stream = screen.stream(SFREQ, TEN_TWENTY)
+    told = [event for event in (*stream.push(uv), *stream.finish()) if event.kind == "finding"]
+    assert {event.details["finding"] for event in told} == expected
 
 
 def test_people_who_fall_asleep_get_no_slowing(screen, data):

@@ -90,7 +90,9 @@ def test_a_category_that_was_not_borne_out_is_never_given():
 
 
 def test_slow_eeg_is_unusual_overall_and_says_what_lies_far_out():
-    overall = interictal.assess(simulate(0, 60, person=Person(alpha_hz=6.5)).recording()).overall
+    overall = interictal.assess(
+        simulate(0, 60, person=Person(alpha_hz=7, alpha_uv=25)).recording()
+    ).overall
     assert overall.unusual
     assert "alpha share, occipital (low)" in overall.driven_by
 
