@@ -148,3 +148,11 @@ def test_findings_do_not_depend_on_when_pages_are_settled(spans):
         all_at_once = found(cells)
     assert found(cells) == all_at_once
     assert found(cells, after_each=events.Events.episodes) == all_at_once
+
+
+@pytest.mark.parametrize("start_s", [41, 43, 44.5, 46])
+def test_spikes_just_before_a_pattern_belong_to_it_however_early_pages_are_settled(start_s):
+    spikes = [("spike R", start_s - s, start_s - s + 0.25, 0.999) for s in (7.5, 7, 6.5, 6)]
+    cells = line(90, *spikes, ("periodic,right", start_s, 70))
+    live = found(cells, after_each=lambda follower: follower.episodes())
+    assert live == found(cells) == [(start_s, 70 - start_s, "periodic", "right", None)]

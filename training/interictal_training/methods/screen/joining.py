@@ -232,10 +232,13 @@ def _groups(discharges: Var, limit: Var) -> tuple[Var, Var, Var]:
 
 
 def _settled_s(line: _Line, onsets_s: Var) -> Var:
-    """The latest time after a whole pause, which no later page can reach."""
+    """The latest time with a whole pause on each side, which no later page can reach.
+
+    The pause after it is needed since an episode also explains the spikes just before it.
+    """
     busy = numbers(_above(line.share(*PATTERNS), _GOES_ON))
-    is_calm = op.not_(_above(moving_sum(busy, _cells(_PAUSE_S) + 1, 0), 0))
-    is_final = op.less(line.time_s, _highest(onsets_s))
+    is_calm = op.not_(_above(moving_sum(busy, _cells(_PAUSE_S) + 1, _cells(_PAUSE_S)), 0))
+    is_final = op.less(op.add(line.time_s, doubles(_PAUSE_S)), _highest(onsets_s))
     return _highest(chosen(line.time_s, op.and_(op.and_(is_calm, is_final), line.is_new)))
 
 
