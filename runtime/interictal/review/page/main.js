@@ -33,6 +33,7 @@ async function open({ number, name }) {
   showWorklist(rows, currentNumber, open);
   showInstead("Opening…", name);
   byId("title").textContent = name;
+  byId("time").textContent = "";
   byId("traces").width = byId("overview").width = 0; // never another recording's traces
   let recording;
   try {
