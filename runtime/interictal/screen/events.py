@@ -121,7 +121,7 @@ class Events:
                 hz, places = measure_episode(self._held, *what, onset_s, stop_s)
                 _add(episodes, Episode(*what, onset_s, duration_s, confidence, hz, places))
         rows = outputs["discharges"]
-        rows = rows[(rows[:, 1] + rows[:, 2] / 2 < until_s) & discharges]
+        rows = rows[(rows[:, 1] + rows[:, 2] / 2 <= until_s) & discharges]
         measured = [
             measure_discharge(self._held, ALL_SIDES[int(side)], onset_s, duration_s, score)
             for side, onset_s, duration_s, score in rows.tolist()

@@ -156,3 +156,9 @@ def test_spikes_just_before_a_pattern_belong_to_it_however_early_pages_are_settl
     cells = line(90, *spikes, ("periodic,right", start_s, 70))
     live = found(cells, after_each=lambda follower: follower.episodes())
     assert live == found(cells) == [(start_s, 70 - start_s, "periodic", "right", None)]
+
+
+def test_a_spike_in_the_first_moment_is_not_lost_when_that_alone_is_settled():
+    cells = line(45, ("spike L", 0, 0.25, 0.9999), ("seizure", 8.5, 45))
+    live = found(cells, after_each=events.Events.episodes)
+    assert [kind for _, _, kind, *_ in live] == ["sharp-transient", "seizure"]
