@@ -1,7 +1,6 @@
 """What a release offered keeps working. `record.py` wrote each release's folder."""
 
 import json
-import re
 from dataclasses import asdict
 from pathlib import Path
 
@@ -14,7 +13,10 @@ from released import interface, record
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/promises.txt"))
 BUNDLES = [path.parent for release in RELEASES for path in sorted(release.glob("*/manifest.json"))]
 # Which features a shipped model uses, and which lie farthest out, are results of its training.
-CHOSEN_FEATURE = re.compile(r"JSON of default score: .results.details.(contributions|deviations)\.")
+NO_LONGER_CHOSEN = {
+    "JSON of default score: .results.details.contributions.peak alpha frequency",
+    "JSON of default score: .results.details.deviations.beta factor of connectivity",
+}
 
 
 def differences(released, today, path=""):
@@ -62,8 +64,7 @@ def test_a_released_bundle_opens_and_says_what_it_said(bundle):
 def test_no_released_command_option_key_name_or_c_function_is_gone(release, tmp_path):
     promised = (release / "promises.txt").read_text().splitlines()
     today = interface.all_promises(release, record.write_background_cohort(tmp_path))
-    gone = set(promised) - set(today)
-    assert sorted(promise for promise in gone if not CHOSEN_FEATURE.match(promise)) == []
+    assert sorted(set(promised) - set(today) - NO_LONGER_CHOSEN) == []
 
 
 def test_a_lost_key_and_a_moved_number_are_noticed():

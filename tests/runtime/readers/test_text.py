@@ -122,6 +122,7 @@ def test_two_readers_far_apart_each_go_through_the_text_once(read, eeg, monkeypa
     monkeypatch.setattr(text_reader, "_CACHE_BYTES", 1)
     monkeypatch.setattr(text_reader, "_BLOCK_CELLS", 1)
     recording = read(table(eeg), sfreq=200, unit="uV")
+    recording.source.open_files.clear()  # the search for the reference left one open
     opened, read_lines = [], text_reader.read_lines
     monkeypatch.setattr(
         text_reader, "read_lines", lambda path: opened.append(1) or read_lines(path)
@@ -130,7 +131,7 @@ def test_two_readers_far_apart_each_go_through_the_text_once(read, eeg, monkeypa
         for at in (start + 6144, start):
             uv = recording.read_uv([3], at, at + 512)
             np.testing.assert_allclose(uv[0], eeg.uv[3, at : at + 512], atol=1e-4)
-    assert len(opened) <= 2
+    assert len(opened) == 2
 
 
 def test_lost_packets_become_a_gap(read, eeg):
