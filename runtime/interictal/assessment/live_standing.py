@@ -9,6 +9,7 @@ from interictal.background.overall import Overall, overall_of
 from interictal.background.scoring import Scorer
 from interictal.bundle.contents import Bundle
 from interictal.errors import RefusalError
+from interictal.recording.even_sample import EvenSample
 from interictal.recording.spans import ALL_TIME, Span, touches, without
 from interictal.stream.rolling_score import RecentFeatures
 from interictal.usable.choice import choose_clean
@@ -25,26 +26,22 @@ class LiveStanding:
     def __init__(self, bundle: Bundle, kind: str) -> None:
         self._bundle, self._kind, self._scorer = bundle, kind, Scorer(bundle)
         self._features = RecentFeatures(bundle.feature_graph, most=_MOST_WINDOWS + 1)
-        self._windows: list[Windows] = []
-        self._seen, self._every = 0, 1
+        self._sample = EvenSample[Windows](_MOST_WINDOWS)
 
     def push(self, window: Windows) -> None:
-        if self._seen % self._every == 0:
-            self._windows.append(window.copied())
-        self._seen += 1
-        if len(self._windows) > _MOST_WINDOWS:
-            self._windows, self._every = self._windows[::2], 2 * self._every
+        self._sample.offer(window.copied)
 
     def overall(
         self, waking: list[Span], isolated: tuple[str, ...], age: int | None
     ) -> Overall | None:
         """None if too few clean windows lie in the `waking` time."""
-        onsets_s = np.array([window.onsets_s[0] for window in self._windows])
+        windows = self._sample.items
+        onsets_s = np.array([window.onsets_s[0] for window in windows])
         signal = self._bundle.settings.signal
         is_waking = ~touches(without(ALL_TIME, waking), onsets_s, signal.window_s)
-        chosen = [self._windows[index] for index in np.flatnonzero(is_waking)]
+        chosen = [windows[index] for index in np.flatnonzero(is_waking)]
         is_kept = is_waking | (onsets_s > onsets_s.max(initial=0) - _STILL_OPEN_S)
-        self._windows = [self._windows[index] for index in np.flatnonzero(is_kept)]
+        self._sample.items = [windows[index] for index in np.flatnonzero(is_kept)]
         if not chosen:
             return None
         is_isolated = [bool(set(name.split("-")) & set(isolated)) for name in signal.channels]

@@ -98,22 +98,18 @@ def watch(
     make_folder(out)
     options, scorer = read_options(sfreq, unit, channels), FileScorer(ModelSet([]), report=True)
 
-    def score(path: str) -> FileResults:
+    work = partial(work_on, scorer, options)
+
+    def score(path: str, apart: bool = False) -> FileResults:
         try:
-            return work_on(scorer, options, path)
+            if not apart:
+                return work(path)
+            with in_processes(work, scorer.refuse, [path], 1) as answers:
+                return next(answers)
         except Exception as error:  # nobody is there to start it again
             return scorer.refuse(path, f"it could not be scored: {one_line(error)}")
 
-    def score_apart(path: str) -> FileResults:
-        try:
-            with in_processes(
-                partial(work_on, scorer, options), scorer.refuse, [path], 1
-            ) as answers:
-                return next(answers)
-        except Exception as error:
-            return scorer.refuse(path, f"it could not be scored: {one_line(error)}")
-
-    watcher = Watcher(folder, out, score, score_apart, settle, options.channels)
+    watcher = Watcher(folder, out, score, partial(score, apart=True), settle, options.channels)
     _stop_quietly_on_signals()
     with suppress(KeyboardInterrupt):
         complain(f"Watching {folder}. Reports go to {out}. To stop, press Ctrl-C.")

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from interictal import atomic
 from interictal.output.csv_table import defuse
 from interictal.output.events import marks_file
+from interictal.screen.marked import EXPORTED
 from interictal.seizures.detection import Detection
 
 if TYPE_CHECKING:
@@ -61,15 +62,15 @@ def write_detections(path: Path, files: Iterable[FileDetection]) -> None:
 
 def write_alarm_marks(path: Path, file: FileDetection) -> None:
     """The time that was not judged is marked too, so that it is not taken for seizure-free."""
-    marks = [(0.0, file.end_s, "Interictal: not judged")]
+    marks = [(0.0, file.end_s, f"{EXPORTED}not judged")]
     if detection := file.detection:
         marks = [
-            (event.onset_s, event.duration_s, f"Interictal: possible seizure, side {event.side}")
+            (event.onset_s, event.duration_s, f"{EXPORTED}possible seizure, side {event.side}")
             for event in detection.events
         ]
         marks += [
-            (span.onset_s, span.duration_s, f"Interictal: not judged ({span.reason})")
+            (span.onset_s, span.duration_s, f"{EXPORTED}not judged ({span.reason})")
             for span in detection.unjudged
         ]
-    marks = marks or [(0.0, 0.0, "Interictal: no alarm, which does not rule out a seizure")]
+    marks = marks or [(0.0, 0.0, f"{EXPORTED}no alarm, which does not rule out a seizure")]
     atomic.write_file(path, marks_file(sorted(marks), file.started))

@@ -2,6 +2,11 @@
 
 import math
 import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from interictal.recording.arrays import Floats
 
 _ROWS = {"N": 5, "Fp": 4, "AF": 3, "F": 2, "FC": 1, "FT": 1, "CP": -1, "TP": -1, "P": -2, "PO": -3}
 _ROWS |= {"O": -4, "I": -5}
@@ -22,6 +27,12 @@ def position(channel: str) -> tuple[float, float]:
         return 0.31 * steps, y * (0.95 if steps else 1)
     half_width = math.sqrt(max(1 - y * y * 1.3, 0.1))
     return steps / 4 * half_width, y * (1 + 0.04 * abs(steps))
+
+
+def distances(channels: Sequence[str]) -> Floats:
+    """``(channels, channels)``, in head radii."""
+    places = np.array([position(name) for name in channels])
+    return np.linalg.norm(places[:, None] - places, axis=2)
 
 
 def _steps_from_midline(place: str) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 
 from interictal.recording.arrays import Floats
 from interictal.recording.electrodes import COMMON, Wiring
-from interictal.recording.positions import position
+from interictal.recording.positions import distances
 from interictal.recording.source import Channel
 
 _FEWEST_CHANNELS = 8
@@ -52,9 +52,8 @@ def zero_reference(
     names, zero = [str(wiring.electrode(index)) for index in eeg], int(is_zero.argmax())
     if names[zero] in _NEVER_THERE:
         return None
-    places = np.array([position(name) for name in names])
-    distances = np.linalg.norm(places - places[zero], axis=1)[~is_zero]
+    apart = distances(names)[zero, ~is_zero]
     with np.errstate(all="ignore"):
-        correlation = np.corrcoef(np.log(np.median(sizes, axis=0)[~is_zero]), distances)[0, 1]
+        correlation = np.corrcoef(np.log(np.median(sizes, axis=0)[~is_zero]), apart)[0, 1]
     least = _AT_A_USUAL_PLACE if names[zero] in _USUAL_PLACES else _ELSEWHERE
     return eeg[zero] if correlation > least else None

@@ -1,13 +1,15 @@
 """An even sample of a recording's pages, from which its background is judged."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import partial
 
 import numpy as np
 
 from interictal.recording.arrays import Flags, Floats, Indices, Singles
+from interictal.recording.even_sample import EvenSample
 from interictal.recording.marks.periods import Marked
 from interictal.recording.spans import ALL_TIME, touches, without
 from interictal.screen.layout import POSTERIOR_PAIRS, RING, pairs_between
@@ -15,6 +17,8 @@ from interictal.screen.method import PAGE_S, band_power
 from interictal.screen.pages import Pages
 
 _MOST_PAGES = 64  # of each kind
+
+_Page = tuple[float, Singles, Flags]  # its onset, its features and its sound pairs
 
 
 class MarkedAs(IntEnum):
@@ -63,9 +67,9 @@ class PageSample:
 
     def __init__(self, by_alpha: bool) -> None:
         self._by_alpha = by_alpha
-        self._kept: dict[tuple[int, bool], list[tuple[float, Singles, Flags]]] = {}
-        self._seen: Counter[tuple[int, bool]] = Counter()
-        self._every: dict[tuple[int, bool], int] = {}
+        self._of_kind: dict[tuple[int, bool], EvenSample[_Page]] = defaultdict(
+            lambda: EvenSample(_MOST_PAGES)
+        )
 
     def push(self, pages: Pages, marked: Marked) -> None:
         not_closed, asleep = without(ALL_TIME, marked.closed), marked.spans("sleep", "drowsiness")
@@ -78,26 +82,23 @@ class PageSample:
         has_alpha = self._by_alpha & (alpha > regional_power(pages.features, POSTERIOR_PAIRS, 3, 8))
         for row in np.flatnonzero(marked_as != MarkedAs.EXCLUDED):
             kind = (int(marked_as[row]), bool(has_alpha[row]))
-            kept = self._kept.setdefault(kind, [])
-            if self._seen[kind] % self._every.setdefault(kind, 1) == 0:
-                onset_s = float(pages.onsets_s[row])
-                kept.append((onset_s, pages.features[row].copy(), pages.sound_pairs[row]))
-            self._seen[kind] += 1
-            if len(kept) > _MOST_PAGES:
-                del kept[1::2]
-                self._every[kind] *= 2
+            self._of_kind[kind].offer(partial(_page, pages, int(row)))
 
     def pages(self) -> SampledPages | None:
         """In order of time. None if there is none."""
         rows = [
-            (*page, kind[0], self._every[kind])
-            for kind, kept in self._kept.items()
-            for page in kept
+            (*page, marked_as, sample.every)
+            for (marked_as, _), sample in self._of_kind.items()
+            for page in sample.items
         ]
         if not rows:
             return None
         rows.sort(key=lambda row: row[0])
         return SampledPages(*(np.array(column) for column in zip(*rows, strict=True)))
+
+
+def _page(pages: Pages, row: int) -> _Page:
+    return float(pages.onsets_s[row]), pages.features[row].copy(), pages.sound_pairs[row]
 
 
 def regional_power(

@@ -165,9 +165,10 @@ class Screener:
         )
         if of_sleep:
             background = self.background(age, [e for e in standing if e not in of_sleep])
-        if events and background.states:  # which could not be told without the events
+        if background.states and any(event.kind == "sharp-transient" for event in events):
+            # These name their states, which could not be told without the events.
             events = self.events.findings(self.judged_s, is_over, background.states)
-            events = [event for event in events if event not in of_sleep]
+        events = [event for event in events if event not in of_sleep]
         notes = [*background.notes, *self.events.notes]
         if of_sleep:
             notes.append(

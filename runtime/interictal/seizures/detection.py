@@ -13,7 +13,16 @@ from interictal.bundle.settings import Settings
 from interictal.errors import TooLittleEEGError, listed
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats
-from interictal.recording.spans import ALL_TIME, Span, Unjudged, contains, overlap, union, without
+from interictal.recording.spans import (
+    ALL_TIME,
+    Span,
+    Unjudged,
+    contains,
+    overlap,
+    seconds_of,
+    union,
+    without,
+)
 from interictal.seizures.alarms import Seizure
 from interictal.seizures.baseline import JUDGED, SHORT_BASELINE, STATES
 from interictal.seizures.detector import WindowMargins, new_detector
@@ -137,7 +146,7 @@ def _is_dismissed(alarm: Seizure, recording: Recording) -> bool:
 
 
 def _seconds(spans: list[Span]) -> float:
-    return round(sum(stop - start for start, stop in spans), 3)
+    return round(seconds_of(spans), 3)
 
 
 def _check_long_enough(settings: Settings, recording: Recording) -> None:

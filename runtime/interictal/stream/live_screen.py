@@ -127,11 +127,8 @@ class LiveScreen:
     def _tell(self, kind: EventKind, number: int, finding: Finding) -> Event:
         self._told[number] = finding
         details = finding.to_dict()
-        details = {
-            "id": number,
-            "finding": details.pop("kind"),
-            **details,
-        }  # an event has a kind too
+        # An event has a kind of its own.
+        details = {"id": number, "finding": details.pop("kind"), **details}
         return Event(kind, finding.onset_s, finding.duration_s, details=details)
 
 

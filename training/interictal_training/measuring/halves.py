@@ -2,7 +2,7 @@
 
 from interictal.recording.marks.annotations import annotate
 from interictal.recording.recording import Recording
-from interictal.recording.spans import overlap, union, without
+from interictal.recording.spans import overlap, seconds_of, union, without
 
 
 def halves_of(recording: Recording) -> tuple[Recording, Recording]:
@@ -10,7 +10,7 @@ def halves_of(recording: Recording) -> tuple[Recording, Recording]:
     marked, end_s = recording.marked, recording.runs[-1].end_s
     recorded = union((run.onset_s, run.end_s) for run in recording.runs)
     usable = without(overlap(marked.closed or recorded, recorded), marked.excluded)
-    left_s, middle_s = sum(stop - start for start, stop in usable) / 2, end_s / 2
+    left_s, middle_s = seconds_of(usable) / 2, end_s / 2
     for start_s, stop_s in usable:
         if 0 < left_s <= stop_s - start_s:
             middle_s = start_s + left_s

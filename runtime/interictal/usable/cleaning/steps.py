@@ -5,7 +5,7 @@ from typing import Any
 
 from interictal.frontend.montage import Montage
 from interictal.recording import Recording
-from interictal.recording.spans import ALL_TIME, Span, without
+from interictal.recording.spans import ALL_TIME, Span, seconds_of, without
 from interictal.usable.cleaning import ica, wake
 from interictal.usable.preprocessing import Preprocessing
 
@@ -29,7 +29,7 @@ def clean(recording: Recording, montage: Montage, preprocessing: Preprocessing) 
     if settings.wake_only:
         awake = wake.wake_spans(recording, settings.staging_electrode)
         asleep = without(ALL_TIME, awake)
-        details["wake_s"] = sum(stop - start for start, stop in awake)
+        details["wake_s"] = seconds_of(awake)
         if recording.duration_s < wake.ADVISED_S:
             warnings.append("sleep staging is unreliable on less than five minutes")
     return Cleaning(montage=montage, asleep=asleep, details=details, warnings=warnings)

@@ -6,9 +6,8 @@ The limits were set so that each check warns on under 2% of the public recording
 import numpy as np
 
 from interictal.errors import listed
-from interictal.recording.arrays import Floats
 from interictal.recording.median import median
-from interictal.recording.positions import position
+from interictal.recording.positions import distances, position
 from interictal.usable.survey.spectra import PIECE_S, SampledSpectra
 
 RATE_IN_DOUBT = (
@@ -36,7 +35,7 @@ def misplaced(spectra: SampledSpectra) -> list[str]:
     deviations = np.sqrt(np.einsum("pii->pi", covariances)) + 1e-9
     likeness = median(covariances / deviations[:, :, None] / deviations[:, None], axis=0)
     others = ~np.eye(len(names), dtype=bool)
-    alike, near = (x[others].reshape(len(names), -1) for x in (likeness, -_distances(names)))
+    alike, near = (x[others].reshape(len(names), -1) for x in (likeness, -distances(names)))
     alike, near = (x - x.mean(axis=1, keepdims=True) for x in (alike, near))
     fits = (alike * near).sum(axis=1) / (np.sqrt((alike**2).sum(1) * (near**2).sum(1)) + 1e-9)
     if fits.mean() < _SHUFFLED and len(names) >= _MANY and alike.any():
@@ -82,8 +81,3 @@ def is_too_fast(spectra: SampledSpectra) -> bool:
 
     fastest = max(level(hz - 1.5, hz + 1.5) for hz in np.arange(16, 25, 0.5).tolist())
     return fastest - max(level(8, 12), level(12, 14)) > _FAST_RHYTHM
-
-
-def _distances(names: list[str]) -> Floats:
-    places = np.array([position(name) for name in names])
-    return np.linalg.norm(places[:, None] - places, axis=2)

@@ -6,7 +6,7 @@ import numpy as np
 
 from interictal.recording.arrays import Floats
 from interictal.recording.median import median
-from interictal.recording.positions import position
+from interictal.recording.positions import distances
 from interictal.usable.survey.spectra import SampledSpectra
 
 NEIGHBOURS = 6
@@ -50,10 +50,9 @@ def neighbour_contrasts(electrodes: Sequence[str]) -> Floats:
     """``(electrodes, NEIGHBOURS + 1, electrodes)``: weights that give each electrode, and then
     each of its neighbours, against the mean of those neighbours. No reference changes these.
     """
-    places = np.array([position(name) for name in electrodes])
-    distances = np.linalg.norm(places[:, None] - places, axis=2).round(6)
-    np.fill_diagonal(distances, -1)
-    nearest = np.argsort(distances, axis=1, kind="stable")[:, : NEIGHBOURS + 1]
+    apart = distances(electrodes).round(6)
+    np.fill_diagonal(apart, -1)
+    nearest = np.argsort(apart, axis=1, kind="stable")[:, : NEIGHBOURS + 1]
     chosen = np.eye(len(electrodes))[nearest]
     return chosen - chosen[:, 1:].mean(axis=1, keepdims=True)
 

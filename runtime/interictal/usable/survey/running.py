@@ -1,11 +1,13 @@
 """The screen's survey. It takes pieces that a live stream can pick too, without knowing its end."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from interictal.recording.arrays import Floats
 from interictal.recording.electrodes import Wiring
+from interictal.recording.even_sample import EvenSample
 from interictal.recording.recording import Recording
 from interictal.recording.source import ArraySource, Channel, Run
 from interictal.recording.spans import ALL_TIME, Span, touches
@@ -17,6 +19,8 @@ from interictal.usable.survey.spectra import (
     join_spectra,
     sample_spectra,
 )
+
+_Piece = tuple[float, list[SampledSpectra | None]]  # its onset, and each group's spectra
 
 
 def survey_as_live(recording: Recording) -> Survey:
@@ -31,13 +35,12 @@ def survey_as_live(recording: Recording) -> Survey:
 
 
 class RunningSurvey:
-    """It keeps every piece at first, and every second one of those whenever they are too many."""
+    """Surveys an even sample of a stream's pieces."""
 
     def __init__(self, channels: Sequence[Channel]) -> None:
         self._channels, self._length = channels, round(PIECE_S * channels[0].sfreq)
         self._groups = surveyed_groups(Wiring([channel.label for channel in channels]))
-        self._pieces: list[tuple[float, list[SampledSpectra | None]]] = []
-        self._seen, self._every = 0, 1
+        self._sample = EvenSample[_Piece](MOST_PIECES)
         self.begin_run(0.0)
 
     def begin_run(self, onset_s: float) -> None:
@@ -46,21 +49,18 @@ class RunningSurvey:
     def push(self, uv: Floats) -> None:
         waiting = np.hstack([self._waiting, uv])
         while waiting.shape[1] >= self._length:
-            if self._seen % self._every == 0:
-                self._pieces.append((self._onset_s, self._spectra(waiting[:, : self._length])))
-            if len(self._pieces) > MOST_PIECES:
-                self._pieces, self._every = self._pieces[::2], 2 * self._every
-            self._seen, self._onset_s = self._seen + 1, self._onset_s + PIECE_S
+            self._sample.offer(partial(self._piece, waiting[:, : self._length]))
+            self._onset_s += PIECE_S
             waiting = waiting[:, self._length :]
         self._waiting = waiting.copy()
 
     def survey(self, excluded: Sequence[Span]) -> Survey:
-        onsets_s = np.array([onset_s for onset_s, _ in self._pieces])
+        onsets_s = np.array([onset_s for onset_s, _ in self._sample.items])
         kept = np.flatnonzero(~touches(excluded, onsets_s, PIECE_S))
-        by_group = zip(*(self._pieces[index][1] for index in kept), strict=True)
+        by_group = zip(*(self._sample.items[index][1] for index in kept), strict=True)
         return survey_of(join_spectra(pieces) for pieces in by_group)
 
-    def _spectra(self, uv: Floats) -> list[SampledSpectra | None]:
+    def _piece(self, uv: Floats) -> _Piece:
         run = Run(0.0, max(PIECE_S, self._length / self._channels[0].sfreq), 0.0)
         piece = Recording(ArraySource(uv), self._channels, [run])
-        return [sample_spectra(piece, paths, ALL_TIME) for paths in self._groups]
+        return self._onset_s, [sample_spectra(piece, paths, ALL_TIME) for paths in self._groups]
