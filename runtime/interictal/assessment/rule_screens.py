@@ -9,7 +9,8 @@ from interictal.errors import RefusalError
 from interictal.model import Model, load_model
 from interictal.recording.recording import Recording
 from interictal.screen import rules
-from interictal.screen.findings import Finding, FindingSide, Screening, where, without_repeats
+from interictal.screen.findings import Finding, FindingSide, Screening, where
+from interictal.screen.rules.candidates import without_repeats
 from interictal.seizures.alarms import Seizure
 
 

@@ -12,9 +12,11 @@ from interictal.model import Model, score_with_trace
 from interictal.recording.age import YOUNGEST_YEARS
 from interictal.recording.electrodes import kind_of
 from interictal.recording.recording import Recording
-from interictal.recording.spans import overlap, seconds_of
+from interictal.recording.review import EPISODES
+from interictal.recording.spans import Span, overlap, seconds_of, union
+from interictal.screen.criteria import AFTER_SEIZURE_S
 from interictal.screen.findings import Screening
-from interictal.screen.states import disturbed_time, seconds_in, time_in, unfit_time
+from interictal.screen.states import seconds_in, time_in, unfit_time
 from interictal.usable.examined_time import ORIGIN_WARNINGS
 from interictal.usable.settings import Segments
 from interictal.usable.sharing import SharedWork
@@ -31,7 +33,7 @@ def score_waking_time(
     shared: SharedWork,
 ) -> ScoreTrace:
     """With too little such time it scores other time, and keeps out of seizures if it can."""
-    choices = [tuple(unfit_time(screening.states)), tuple(disturbed_time(screening.findings)), ()]
+    choices = [tuple(unfit_time(screening.states)), tuple(_disturbed_time(screening)), ()]
     if segments == "all":
         choices = [()]
     for left_out in dict.fromkeys(choices):
@@ -56,6 +58,15 @@ def score_waking_time(
     if "untested" not in result.details:  # which has no category anyway
         result = without_category(result, why)
     return replace(trace, result=result)
+
+
+def _disturbed_time(screening: Screening) -> list[Span]:
+    """That of seizures and patterns, whoever found them."""
+    return union(
+        (f.onset_s, f.onset_s + f.duration_s + (AFTER_SEIZURE_S if f.kind == "seizure" else 0))
+        for f in screening.findings
+        if f.kind in EPISODES
+    )
 
 
 def _why_not_ranked(result: Result, screening: Screening, recording: Recording) -> str | None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from interictal.bundle.graphs import Arrays, Graph
 from interictal.recording.arrays import Flags, Floats
+from interictal.screen.criteria import CLEAR_PATTERN_S
 from interictal.screen.describing import (
     Discharge,
     Episode,
@@ -30,7 +31,6 @@ from interictal.screen.pages import Pages
 _PAGES_AT_ONCE = 40
 _MOST_HELD = 120  # ten minutes. An episode that lasts longer is settled in parts, and joined again
 _FIELD_ELECTRODES = 4  # on a side
-_CLEAR_PATTERN_S = 30.0  # a shorter one that still goes on may turn out to be a seizure's start
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Events:
             for episode in going_on
             if episode.kind == "seizure"
             or episode.onset_s < self._settled_s
-            or episode.duration_s >= _CLEAR_PATTERN_S
+            or episode.duration_s >= CLEAR_PATTERN_S
         ]
 
     def findings(

@@ -1,7 +1,6 @@
 """What the screen says."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, get_args
 
@@ -27,9 +26,6 @@ ALL_SIDES: tuple[FindingSide, ...] = get_args(FindingSide)
 KINDS: tuple[FindingKind, ...] = get_args(FindingKind)  # the most urgent first
 
 BEFORE_PEAK_S, TRANSIENT_S = 0.1, 0.4  # when an example starts, and how long a spike is shown
-
-_USUAL_SCALE = 0.25
-_ONE_FOR_THE_RECORDING = ("slowing", "asymmetry")
 
 
 @dataclass(frozen=True)
@@ -75,15 +71,6 @@ class Finding:
         lists = ("electrodes", "examples_s", "example_durations_s")
         values = asdict(self) | {name: list(getattr(self, name)) for name in lists}
         return values | {"count_by_state": dict(self.count_by_state)}
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """What would be a finding, if `value` is above the limit of its `measure`."""
-
-    measure: str
-    value: float
-    finding: Finding
 
 
 @dataclass(frozen=True)
@@ -157,36 +144,3 @@ def where(side: FindingSide, electrodes: Sequence[str]) -> str:
     """Such as ``on the left (F7 and T7)``."""
     place = {"both": "on both sides", "undetermined": "of unclear side"}.get(side, f"on the {side}")
     return f"{place} ({listed(electrodes)})" if 0 < len(electrodes) <= 6 else place
-
-
-def findings_among(
-    candidates: Iterable[Candidate], limits: Mapping[str, float], scales: Mapping[str, float]
-) -> list[Finding]:
-    """A measure's scale is how far above its limit it is when the confidence is about 0.8."""
-    findings = []
-    for candidate in candidates:
-        excess = candidate.value - limits[candidate.measure]
-        if excess > 0:
-            doubt = 0.5 * math.exp(-excess / scales.get(candidate.measure, _USUAL_SCALE))
-            findings.append(replace(candidate.finding, confidence=round(1 - doubt, 3)))
-    return without_repeats(findings)
-
-
-def without_repeats(findings: Iterable[Finding]) -> list[Finding]:
-    """Where two measures show the same thing, keep the more urgent, and then the clearer."""
-    kept: list[Finding] = []
-    for finding in sorted(findings, key=lambda f: (KINDS.index(f.kind), -f.confidence)):
-        if not any(_repeats(finding, other) for other in kept):
-            kept.append(finding)
-    return kept
-
-
-def _repeats(finding: Finding, other: Finding) -> bool:
-    if finding.kind in _ONE_FOR_THE_RECORDING:
-        return finding.kind == other.kind
-    if finding.kind == "seizure" or (other.kind == "seizure" and finding.kind in KINDS[:3]):
-        shared_s = min(f.onset_s + f.duration_s for f in (finding, other)) - max(
-            finding.onset_s, other.onset_s
-        )
-        return shared_s > finding.duration_s / 2
-    return False

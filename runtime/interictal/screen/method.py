@@ -7,9 +7,9 @@ import numpy as np
 from interictal.bundle.graphs import Arrays, Graph
 from interictal.bundle.method import Method
 from interictal.bundle.settings import Settings
-from interictal.errors import check, listed
+from interictal.errors import BundleError, check, listed
 from interictal.frontend.settings import AVERAGE, SignalSettings
-from interictal.recording.arrays import Singles
+from interictal.screen.findings import FindingKind
 from interictal.screen.layout import PLACES
 from interictal.usable.settings import QualitySettings
 
@@ -30,7 +30,7 @@ ROW_COLUMNS = 8
 SPIKE_S = 0.5  # the time that the head gives a single spike
 
 LIMITS = "limits"  # the table of the value of each measure above which it is a finding
-# The head's `scores`, and then those that the runtime computes. Ratios are in log10.
+# The head's `scores`. Ratios are in log10.
 BACKGROUND_MEASURES = (
     "slowing",  # theta over alpha, at the back of the head
     "gross slowing",  # delta and theta over all that is faster
@@ -46,6 +46,19 @@ EVENT_MEASURES = (
     "discharges",
 )  # the network's log-odds, as the head sums them
 MEASURES = (*BACKGROUND_MEASURES, "suppression", *EVENT_MEASURES)
+KIND_OF_MEASURE: dict[str, FindingKind] = {
+    "slowing": "slowing",
+    "gross slowing": "slowing",
+    "slow rhythm": "slowing",
+    "focal slowing": "focal-slowing",
+    "rhythm asymmetry": "asymmetry",
+    "voltage asymmetry": "asymmetry",
+    "frequency asymmetry": "asymmetry",
+    "suppression": "suppression",
+    "seizure": "seizure",
+    "pattern": "periodic",  # or rhythmic
+    "discharges": "sharp-transient",
+}
 RULE_MEASURES = ("sharpness", "periodicity", "rhythmicity")  # in their place, in release 0.2
 SEIZURE_LIMITS = "seizure_limits"  # a table for `detect`, at a low, usual and high sensitivity
 STATE_WEIGHTS = "state_weights"  # a table of the regressions that tell the person's state
@@ -110,13 +123,10 @@ class Screen(Method):
 
 def has_network(feature_graph: Graph) -> bool:
     """A screen of release 0.2 has rules instead."""
+    if "rows" in feature_graph.outputs and "reasons" not in feature_graph.outputs:
+        raise BundleError("this screen is from a version between two releases; train it again")
     return "rows" in feature_graph.outputs
 
 
 def limits_of(tables: Arrays) -> dict[str, float]:
     return dict(zip(MEASURES, tables[LIMITS].tolist(), strict=True))
-
-
-def band_power(features: Singles, low_hz: float, high_hz: float) -> Singles:
-    """``(..., pairs)`` in µV², from ``(..., pairs, columns)``."""
-    return features[..., round(low_hz * PAGE_S) : round(high_hz * PAGE_S)].sum(axis=-1)

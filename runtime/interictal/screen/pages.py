@@ -1,55 +1,68 @@
 """Pages of ten seconds, a new one every five, so that no pattern falls between two."""
 
+from array import array
 from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-from interictal.bundle.graphs import FeatureGraph
+from interictal.bundle.graphs import Arrays, FeatureGraph
 from interictal.frontend.fixed_point import COUNTS_PER_UV
-from interictal.recording.arrays import Flags, Floats, Singles
-from interictal.recording.median import median
-from interictal.screen.layout import RING, Layout, pairs_between, side_weights
-from interictal.screen.method import SWINGS
+from interictal.recording.arrays import Flags, Floats, Indices, Singles
+from interictal.screen.layout import Layout, side_weights
+from interictal.screen.method import PAGE_S, has_network
 from interictal.usable.quality.faults import NOT_EEG, Fault, Faults
 from interictal.usable.windows import Windows, join_windows
 
 _ABSENT = Fault.missing | Fault.dropped
-_IMPLAUSIBLE_UV = 1500  # from peak to trough, in the median pair and second
 
 
 @dataclass(frozen=True)
 class Pages:
     """`uv` is ``(pages, places, samples)``, each place against the mean of its side.
 
-    `working` flags the places with a signal of their own, and `sound_pairs` the pairs whose ends
-    have no fault. `like_eeg` is false where the channels lack the structure of EEG.
+    `working` flags the places with a signal of their own. `like_eeg` is false where the channels
+    lack the structure of EEG. All that follows it is from the feature graph.
     """
 
     onsets_s: Floats
     uv: Singles
+    working: Flags
+    like_eeg: Flags
     features: Singles
     rows: Singles  # the network's
     signs: Singles  # of the person's state
-    working: Flags
-    sound_pairs: Flags
-    like_eeg: Flags
-    is_held: Flags  # most channels hold one value, in it or near it
-    is_lost: Flags  # most have lost samples
-
-    @property
-    def has_both_sides(self) -> Flags:
-        return (self.working.reshape(-1, 2, RING).sum(axis=2) >= 2).all(axis=1)
-
-    @property
-    def is_plausible(self) -> Flags:
-        swings_uv = self.features[..., SWINGS].reshape(len(self.features), -1)
-        return median(swings_uv, axis=1) < _IMPLAUSIBLE_UV
+    reasons: Indices  # why it is not judged, as a number into `REASONS`; or -1
+    sound_pairs: Flags  # those whose ends have no fault
+    suppressed: Flags  # in each second
+    tells_voltage: Flags
+    tells_background: Flags
+    tells_state: Flags
+    has_alpha: Flags
 
     def part(self, kept: Flags) -> "Pages":
         if kept.all():
             return self
         return Pages(**{name: values[kept] for name, values in vars(self).items()})
+
+
+class Voltages:
+    """Keeps which seconds of each page were suppressed, in a third of a megabyte a day."""
+
+    def __init__(self) -> None:
+        self._onsets_s, self._suppressed, self._like_eeg = array("d"), bytearray(), bytearray()
+
+    def push(self, pages: Pages) -> None:
+        self._onsets_s.extend(pages.onsets_s[pages.tells_voltage].tolist())
+        self._suppressed += pages.suppressed[pages.tells_voltage].tobytes()
+        self._like_eeg += pages.like_eeg[pages.tells_voltage].tobytes()
+
+    def head_inputs(self) -> Arrays:
+        return {
+            "voltage_s": np.array(self._onsets_s),
+            "suppressed": np.array(self._suppressed, dtype=bool).reshape(-1, PAGE_S),
+            "like_eeg": np.array(self._like_eeg, dtype=bool),
+        }
 
 
 def working_places(faults: Faults, present: Flags) -> Flags:
@@ -81,19 +94,17 @@ class PageMaker:
 
         counts = np.concatenate([steps.counts[:-1], steps.counts[1:]], axis=2).astype(np.float32)
         counts = np.array([side_weights(tuple(row)) for row in working.tolist()]) @ counts
-        whole_counts = np.rint(counts).astype(np.int32)
-        outputs = self._graph.run({"windows": whole_counts})
-        features = outputs["features"]
-        nothing = np.empty((len(features), 0), dtype=np.float32)  # from a screen of release 0.2
-        return Pages(
-            onsets_s=steps.onsets_s[:-1],
-            uv=(counts / COUNTS_PER_UV).astype(np.float32, copy=False),
-            features=features,
-            rows=outputs.get("rows", nothing),
-            signs=outputs.get("signs", nothing),
-            working=working,
-            sound_pairs=pairs_between((working & ~self._isolated) | ~self._present),
-            like_eeg=((faults & NOT_EEG.value) == 0).all(axis=1),
-            is_held=np.asarray((faults & Fault.held.value).any(axis=1)),
-            is_lost=((faults & Fault.missing.value) > 0).sum(axis=1) >= self._present.sum() / 2,
-        )
+        tested = {
+            "live": self._present.astype(np.float32),
+            "working": working,
+            "missing": (faults & Fault.missing.value) > 0,
+            "held": (faults & Fault.held.value).any(axis=1),
+            "like_eeg": ((faults & NOT_EEG.value) == 0).all(axis=1),
+        }
+        outputs = dict(self._graph.run({"windows": np.rint(counts).astype(np.int32), **tested}))
+        if not has_network(self._graph):
+            from interictal.screen.rules.voltage import verdicts
+
+            outputs |= verdicts(outputs["features"], tested, self._isolated)
+        uv = (counts / COUNTS_PER_UV).astype(np.float32, copy=False)
+        return Pages(steps.onsets_s[:-1], uv, working, tested["like_eeg"], **outputs)

@@ -1,4 +1,4 @@
-"""Follow a recording page by page, and then hold each candidate against the healthy limits."""
+"""Follow a recording page by page, and carry what the pages show to the head's decisions."""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
@@ -18,16 +18,15 @@ from interictal.recording.review import Review
 from interictal.recording.source import Channel
 from interictal.recording.spans import ALL_TIME, Span, seconds_of, touches, union, without
 from interictal.screen import coverage
-from interictal.screen.background import Background, best_pages, judge, measure
+from interictal.screen.background import Background, judge_background
 from interictal.screen.events import Events
-from interictal.screen.findings import Finding, Screening, StateSpan, findings_among
+from interictal.screen.findings import Finding, Screening, StateSpan
 from interictal.screen.layout import Layout, find_layout
 from interictal.screen.marked import annotated_seizures
-from interictal.screen.method import PAGE_S, STEP_S, has_network, limits_of
-from interictal.screen.pages import PageMaker, Pages
+from interictal.screen.method import PAGE_S, STEP_S, has_network
+from interictal.screen.pages import PageMaker, Pages, Voltages
 from interictal.screen.sample import PageSample
-from interictal.screen.states import States, disturbed_time, slow_wave_sleep, summary
-from interictal.screen.voltage import Suppression, has_signal, suppressed_seconds
+from interictal.screen.states import STATES, States, summary
 from interictal.usable.preprocessing import Preprocessing
 from interictal.usable.sharing import SharedWork
 from interictal.usable.survey import Survey
@@ -37,11 +36,6 @@ from interictal.usable.windows import WindowCutter, Windows
 
 _STEPS_AT_ONCE = 16
 _NO_REVIEW = Review()
-_SCALES = {"frequency asymmetry": 1.0, "slow rhythm": 1.0}
-_DOUBTS = {
-    "eyes open": "Blinks and movement also cause this",
-    "unknown": "Nothing looks like waking or like normal sleep",
-}
 
 
 class EventFinder(Protocol):
@@ -71,9 +65,8 @@ class Screener:
         self._bundle, self._layout = bundle, layout
         self._new_page_maker = partial(PageMaker, bundle.feature_graph, layout, isolated)
         self._page_maker = self._new_page_maker()
-        self._has_network = has_network(bundle.feature_graph)
-        self._sample = PageSample(by_alpha=self._has_network)
-        self._suppression = Suppression()
+        self._sample = PageSample()
+        self._voltages = Voltages()
         self.events = _event_finder(bundle, layout)
         self.states = States(bundle.head, marked)
         self.coverage = coverage.Coverage()
@@ -95,28 +88,23 @@ class Screener:
         pages = self._page_maker.push(steps)
         if pages is None:
             return
-        faults = {
-            coverage.NO_SIGNAL: pages.is_held,
-            coverage.MARKED: touches(self._tests, pages.onsets_s, PAGE_S),
-            coverage.LOST: pages.is_lost & ~pages.has_both_sides,
-            coverage.FAULTY: ~pages.has_both_sides,
-            coverage.NOT_EEG: ~(has_signal(pages) & pages.is_plausible),
-        }
-        self._suppression.push(pages.part(~np.any(list(faults.values()), axis=0)))
-        # Bursts between silences are EEG, although the silences look like an amplifier's noise.
-        silent = suppressed_seconds(pages)
-        faults[coverage.NOT_EEG] |= ~(pages.like_eeg | (silent.any(axis=1) & ~silent.all(axis=1)))
-        for row, onset_s in enumerate(pages.onsets_s.tolist()):
-            self.coverage.add(onset_s, next((why for why in faults if faults[why][row]), None))
-
-        is_judged = ~np.any(list(faults.values()), axis=0)
-        if not is_judged.any():
+        is_marked = touches(self._tests, pages.onsets_s, PAGE_S)
+        for onset_s, number, marked in zip(
+            pages.onsets_s.tolist(), pages.reasons, is_marked, strict=True
+        ):
+            reason = coverage.REASONS[number] if number >= 0 else None
+            self.coverage.add(
+                onset_s, coverage.MARKED if marked and reason != coverage.NO_SIGNAL else reason
+            )
+        pages = pages.part(~is_marked)
+        self._voltages.push(pages)
+        pages = pages.part(pages.reasons < 0)
+        if not len(pages.onsets_s):
             return
-        self.states.push(pages.part(is_judged & pages.like_eeg & (silent.mean(axis=1) < 0.5)))
-        pages = pages.part(is_judged)
+        self.states.push(pages.part(pages.tells_state))
         if watch:
             watch(pages)
-        self._sample.push(pages.part(pages.like_eeg), self.marked)
+        self._sample.push(pages.part(pages.tells_background), self.marked)
         self.events.push(pages, touches(self._activations, pages.onsets_s, PAGE_S))
 
     @property
@@ -127,18 +115,22 @@ class Screener:
     def judged_s(self) -> float:
         return round(seconds_of(self.judged), 3)
 
-    def background(self, age: int | None, events: Sequence[Finding] = ()) -> Background:
-        """Of the pages so far. Its candidates are not yet held against their limits."""
-        if self._has_network:
-            background = self._background_in_its_state(age, events)
+    def background(
+        self, age: int | None, events: Sequence[Finding] = (), review: Review = _NO_REVIEW
+    ) -> Background:
+        """Of the pages so far. What a reader has dismissed does not disturb it."""
+        rate_in_doubt = RATE_IN_DOUBT in self.survey.contradictions
+        if has_network(self._bundle.feature_graph):
+            background = self._background_in_its_state(age, rate_in_doubt, events, review)
         else:
-            background = self._background_by_rules(age)
-        candidates, notes = background.candidates, background.notes
-        if RATE_IN_DOUBT in self.survey.contradictions:
-            candidates = [c for c in candidates if c.finding.kind != "slowing"]
-            notes = [*notes, "slowing was not judged, since the rate is in doubt"]
-        suppression = self._suppression.candidates(self._layout)
-        return replace(background, candidates=[*suppression, *candidates], notes=notes)
+            from interictal.screen.rules.background import background_by_rules
+
+            background = background_by_rules(
+                self._sample.pages(), self._voltages, self._bundle, self._layout, age, rate_in_doubt
+            )
+        if rate_in_doubt:
+            background.notes.append("slowing was not judged, since the rate is in doubt")
+        return background
 
     def screening(
         self,
@@ -147,7 +139,7 @@ class Screener:
         review: Review = _NO_REVIEW,
         age_source: str = AS_GIVEN,
     ) -> Screening:
-        """Of the pages so far. What a reader has dismissed does not disturb the background."""
+        """Of the pages so far."""
         screening = Screening(
             status="not judged",
             reason=self.coverage.why_nothing_is_judged(),
@@ -158,13 +150,8 @@ class Screener:
         if not self.judged:
             return screening.with_findings(annotated_seizures(self.marked))
         events = self.events.findings(self.judged_s, is_over)
-        standing = [event for event in events if event.verdict_in(review) != "dismissed"]
-        background = self.background(age, standing)
-        of_sleep = slow_wave_sleep(
-            (event for event in standing if not event.verdict_in(review)), background.states
-        )
-        if of_sleep:
-            background = self.background(age, [e for e in standing if e not in of_sleep])
+        background = self.background(age, events, review)
+        of_sleep = background.of_sleep
         if background.states and any(event.kind == "sharp-transient" for event in events):
             # These name their states, which could not be told without the events.
             events = self.events.findings(self.judged_s, is_over, background.states)
@@ -191,42 +178,32 @@ class Screener:
             states=background.states,
             notes=tuple(notes),
         )
-        findings = findings_among(background.candidates, limits_of(self._bundle.tables), _SCALES)
-        return clear.with_findings([*annotated_seizures(self.marked), *events, *findings])
+        return clear.with_findings(
+            [*annotated_seizures(self.marked), *events, *background.findings]
+        )
 
-    def _background_in_its_state(self, age: int | None, events: Sequence[Finding]) -> Background:
-        marked_seizures = self.marked.spans("seizure")
-        disturbed = disturbed_time(events, marked_seizures)
-        states = self.states.spans(self._bundle.tables, disturbed, union(self.runs))
-        pages = self._sample.pages()
-        if pages is not None and touches(disturbed, pages.onsets_s, PAGE_S).all():
-            # Irregular slowing can pass for a pattern, and must not be hidden by one without end.
-            seizures = [event for event in events if event.kind == "seizure"]
-            disturbed = disturbed_time(seizures, marked_seizures)
-        if pages is None:
-            background = _not_judged("marks leave no time for it")
-        elif (is_disturbed := touches(disturbed, pages.onsets_s, PAGE_S)).all():
-            background = _not_judged("all the time is in or after a seizure")
-        else:
-            pages = pages.without_places(np.isin(self._layout.electrodes, self.survey.isolated))
-            pages, state = best_pages(pages.part(~is_disturbed), states)
-            measures = measure(pages, self._bundle, self._layout)
-            if state == "asleep":  # where a spindle would pass for it
-                measures = replace(measures, rhythm=None)
-            background = judge(measures, state, age, _DOUBTS.get(state, ""))
-        return replace(background, state=summary(states), states=states)
-
-    def _background_by_rules(self, age: int | None) -> Background:
-        from interictal.screen.rules.state import background_by_rules
-
-        pages = self._sample.pages()
-        if pages is None:
-            return _not_judged("marks leave no time for it")
-        return background_by_rules(pages, self._bundle, self._layout, age)
-
-
-def _not_judged(why: str) -> Background:
-    return Background([], None, "unknown", [f"the background was not judged, since {why}"])
+    def _background_in_its_state(
+        self, age: int | None, rate_in_doubt: bool, events: Sequence[Finding], review: Review
+    ) -> Background:
+        standing = [event for event in events if event.verdict_in(review) != "dismissed"]
+        confirmed = {event for event in standing if event.verdict_in(review)}
+        told = self.states.tell(self._bundle.tables, standing, union(self.runs), confirmed)
+        spans = [(STATES.index(s.state), s.onset_s, s.onset_s + s.duration_s) for s in told.spans]
+        is_isolated = np.isin(self._layout.electrodes, self.survey.isolated)
+        inputs = {
+            "live": (~is_isolated).astype(np.float32),
+            "present": self._layout.present,
+            "spans": np.array(spans, dtype=float).reshape(-1, 3),
+            "disturbances": told.disturbed,
+            "age_years": np.array(np.nan if age is None else age, dtype=float),
+            "rate_in_doubt": np.array(rate_in_doubt),
+            **self._sample.head_inputs(),
+            **self._voltages.head_inputs(),
+        }
+        background = judge_background(self._bundle, self._layout, inputs)
+        return replace(
+            background, state=summary(told.spans), states=told.spans, of_sleep=told.of_sleep
+        )
 
 
 def _event_finder(bundle: Bundle, layout: Layout) -> EventFinder:

@@ -1,10 +1,12 @@
-"""Whether the person is awake, drowsy or asleep. The head decides that for each page.
+"""Whether the person is awake, drowsy or asleep. The head decides that.
 
-This module keeps each page's signs for it, tells it what the marks say, and joins its answers.
+This module keeps each page's signs for it, tells it what the marks say, and lays the marks over its
+answer.
 """
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 from typing import get_args
 
 import numpy as np
@@ -14,15 +16,14 @@ from interictal.recording.arrays import Flags, Floats
 from interictal.recording.marks.periods import RECOVERY, Marked
 from interictal.recording.review import EPISODES
 from interictal.recording.spans import Span, overlap, touches, union, without
-from interictal.screen.findings import Finding, State, StateSpan
+from interictal.screen.findings import ALL_SIDES, KINDS, Finding, State, StateSpan
 from interictal.screen.method import PAGE_S, STEP_S
 from interictal.screen.pages import Pages
 
 STATES: tuple[State, ...] = get_args(State)
-# The columns of the head's input `marks`. A page is disturbed by a seizure or a pattern.
-MARKS = ("eyes closed", "eyes open", "drowsiness", "sleep", "overbreathing", "disturbed")
+# The columns of the head's input `marks`.
+MARKS = ("eyes closed", "eyes open", "drowsiness", "sleep", "overbreathing")
 
-_AFTER_SEIZURE_S = 300.0
 _MARGIN_S = (PAGE_S - STEP_S) / 2  # a page speaks for its middle, and its neighbours for the rest
 
 
@@ -41,30 +42,9 @@ def unfit_time(states: Iterable[StateSpan]) -> list[Span]:
     return time_in(span for span in states if span.state != "eyes closed")
 
 
-def disturbed_time(findings: Iterable[Finding], marked_seizures: Iterable[Span] = ()) -> list[Span]:
-    """The time of seizures and patterns. The EEG is slow for minutes after a seizure too."""
-    spans = [(start_s, stop_s + _AFTER_SEIZURE_S) for start_s, stop_s in marked_seizures]
-    for finding in findings:
-        if finding.kind in EPISODES:
-            after_s = _AFTER_SEIZURE_S if finding.kind == "seizure" else 0.0
-            spans.append((finding.onset_s, finding.onset_s + finding.duration_s + after_s))
-    return union(spans)
-
-
 def may_be_slow_wave_sleep(finding: Finding) -> bool:
+    """A stream holds such a finding back, until the head has told the states."""
     return finding.kind == "rhythmic" and finding.side == "both" and finding.source == "screen"
-
-
-def slow_wave_sleep(findings: Iterable[Finding], states: Iterable[StateSpan]) -> list[Finding]:
-    """Rhythmic delta on both sides that borders on sleep, where it is normal."""
-    asleep = time_in(states, "asleep")
-    return [
-        finding
-        for finding in filter(may_be_slow_wave_sleep, findings)
-        if overlap(
-            asleep, [(finding.onset_s - PAGE_S, finding.onset_s + finding.duration_s + PAGE_S)]
-        )
-    ]
 
 
 def summary(states: Sequence[StateSpan]) -> str:
@@ -75,6 +55,15 @@ def summary(states: Sequence[StateSpan]) -> str:
     if seconds_in(states, "eyes open"):
         return "eyes open"
     return "asleep" if sleeps else "unknown"
+
+
+@dataclass(frozen=True)
+class ToldStates:
+    """`spans` cover all the recorded time, in order. The rest is as the head gives it."""
+
+    spans: tuple[StateSpan, ...]
+    of_sleep: list[Finding]
+    disturbed: Floats
 
 
 class States:
@@ -88,7 +77,7 @@ class States:
         self._onsets_s.extend(pages.onsets_s.tolist())
         self._signs.extend(pages.signs.ravel().tolist())
 
-    def head_inputs(self, disturbed: Sequence[Span]) -> Arrays:
+    def head_inputs(self) -> Arrays:
         """With no rows if no page was pushed."""
         onsets_s, marked = np.array(self._onsets_s), self.marked
 
@@ -101,25 +90,51 @@ class States:
             "drowsiness": middles_in(marked.spans("drowsiness")),
             "sleep": middles_in(marked.spans("sleep")),
             "overbreathing": middles_in(marked.spans("hyperventilation", RECOVERY)),
-            "disturbed": touches(disturbed, onsets_s, PAGE_S),
         }
         signs = np.array(self._signs, dtype=np.float32)
         return {
             "signs": signs.reshape(len(onsets_s), -1 if len(onsets_s) else 0),
+            "signs_s": onsets_s,
             "marks": np.stack([marks[name] for name in MARKS], axis=1),
         }
 
-    def spans(
-        self, tables: Arrays, disturbed: Sequence[Span], recorded: Sequence[Span]
-    ) -> tuple[StateSpan, ...]:
-        """A state for all the `recorded` time, in order."""
+    def tell(
+        self,
+        tables: Arrays,
+        events: Sequence[Finding],
+        recorded: Sequence[Span],
+        confirmed: Collection[Finding] = (),
+    ) -> ToldStates:
+        """Seizures and patterns among the `events` disturb the state, as marked seizures do."""
+        episodes = [event for event in events if event.kind in EPISODES]
+        found = [
+            (KINDS.index(e.kind), ALL_SIDES.index(e.side), e.onset_s, e.duration_s, e.confidence)
+            for e in episodes
+        ]
+        is_confirmed = [episode in confirmed for episode in episodes]
+        for start_s, stop_s in self.marked.spans("seizure"):
+            found.append((KINDS.index("seizure"), 0, start_s, stop_s - start_s, 1.0))
+            is_confirmed.append(True)
+        inputs = {
+            "found": np.array(found, dtype=float).reshape(-1, 5),
+            "confirmed": np.array(is_confirmed, dtype=bool),
+            "run_ends_s": np.array([stop_s for _, stop_s in recorded], dtype=float),
+            **(self.head_inputs() if self._onsets_s else {}),
+        }
+        outputs = self._head.run({**tables, **inputs})
         time: dict[State, list[Span]] = {state: [] for state in STATES}
-        if self._onsets_s:
-            of_pages = self._head.run({**tables, **self.head_inputs(disturbed)})["states"]
-            starts_s, stops_s = _time_of_pages(np.array(self._onsets_s), recorded)
-            for number, state in enumerate(STATES):
-                time[state] = _joined(starts_s[of_pages == number], stops_s[of_pages == number])
+        for state, start_s, stop_s in outputs["state_spans"].tolist() if self._onsets_s else ():
+            time[STATES[int(state)]].append((start_s, stop_s))
+        disturbed = union((start_s, stop_s) for start_s, stop_s, _ in outputs["disturbed"].tolist())
+        return ToldStates(
+            spans=self._with_marks(time, disturbed, recorded),
+            of_sleep=[e for e, flag in zip(episodes, outputs["of_sleep"], strict=False) if flag],
+            disturbed=outputs["disturbed"],
+        )
 
+    def _with_marks(
+        self, time: dict[State, list[Span]], disturbed: Sequence[Span], recorded: Sequence[Span]
+    ) -> tuple[StateSpan, ...]:
         # A reader's word stands, and any mark is more exact about the eyes than pages are.
         by_reader = without(overlap(self.marked.by_reader("eyes closed"), recorded), disturbed)
         time = {state: without(spans, by_reader) for state, spans in time.items()}
@@ -135,21 +150,3 @@ class States:
             for start_s, stop_s in time[state]
         )
         return tuple(sorted((s for s in spans if s.duration_s), key=lambda span: span.onset_s))
-
-
-def _joined(starts_s: Floats, stops_s: Floats) -> list[Span]:
-    """As `union`, but quick enough to run on a day's pages every minute."""
-    apart = starts_s[1:] > stops_s[:-1]
-    firsts_s, lasts_s = [*starts_s[:1], *starts_s[1:][apart]], [*stops_s[:-1][apart], *stops_s[-1:]]
-    return list(zip(map(float, firsts_s), map(float, lasts_s), strict=True))
-
-
-def _time_of_pages(onsets_s: Floats, recorded: Sequence[Span]) -> tuple[Floats, Floats]:
-    """Where each starts and stops. The last of a run also gets the few seconds left after it."""
-    starts_s, stops_s = onsets_s.copy(), onsets_s + PAGE_S
-    overlaps = stops_s[:-1] > starts_s[1:]
-    middles_s = (stops_s[:-1] + starts_s[1:]) / 2
-    stops_s[:-1][overlaps] = starts_s[1:][overlaps] = middles_s[overlaps]
-    ends_s = np.array([*(stop_s for _, stop_s in recorded), np.inf])
-    next_end_s = ends_s[np.searchsorted(ends_s, onsets_s + PAGE_S - 1e-3)]
-    return starts_s, np.where(next_end_s - onsets_s < PAGE_S + STEP_S, next_end_s, stops_s)

@@ -39,7 +39,7 @@ def followed(cells, skipped=(), provoked=False, after_each=None):
     for onset_s in range(0, len(cells) // 4 - 9, 5):
         if onset_s not in skipped:
             rows = cells[None, 4 * onset_s : 4 * onset_s + 40]
-            page = Pages(np.array([float(onset_s)]), EEG[None], None, rows, *[None] * 6)
+            page = Pages(np.array([float(onset_s)]), EEG[None], *[None] * 3, rows, *[None] * 8)
             follower.push(page, np.array([provoked]))
             if after_each:
                 after_each(follower)

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from spox import Var
 
-from interictal_training.graphs.building import doubles, integers, op, reshape, sum_over
+from interictal_training.graphs.building import doubles, integers, op, reshape
 
 _TO_THE_END = 1 << 40
+_ABOVE_ANY_VALUE = 1024
 
 
 def numbers(values: Var) -> Var:
@@ -19,9 +20,27 @@ def chosen(rows: Var, flags: Var) -> Var:
     return op.gather(rows, _places(flags), axis=0)
 
 
+def is_number(values: Var, number: int) -> Var:
+    """Of doubles that are whole."""
+    return op.equal(op.cast(values, to=np.int64), integers(number))
+
+
+def earlier(values: Var, before_the_first: float) -> Var:
+    """For each, the one before it."""
+    shifted = op.concat([doubles([before_the_first]), values], axis=0)
+    return op.slice(shifted, integers([0]), integers([-1]))
+
+
+def later(values: Var, after_the_last: float) -> Var:
+    shifted = op.concat([values, doubles([after_the_last])], axis=0)
+    return op.slice(shifted, integers([1]), integers([_TO_THE_END]))
+
+
 def moving_sum(values: Var, before: int, after: int) -> Var:
-    """Of each cell with so many cells before and after it."""
-    running = op.cumsum(op.pad(values, integers([before + 1, after])), integers(0))
+    """Of each cell with so many cells before and after it, along the first axis."""
+    others = [0] * (len(values.unwrap_tensor().shape or [None]) - 1)
+    pads = integers([before + 1, *others, after, *others])
+    running = op.cumsum(op.pad(values, pads), integers(0))
     width = before + 1 + after
     later = op.slice(running, integers([width]), integers([_TO_THE_END]))
     return op.sub(later, op.slice(running, integers([0]), integers([-width])))
@@ -46,25 +65,31 @@ class Runs:
         return op.sub(after, op.gather(running, self.firsts))
 
     def highest(self, values: Var) -> Var:
-        """Of values that are not negative."""
-        highest = op.reduce_max(op.mul(self._inside, values), axes=[1], keepdims=0)
-        return op.slice(highest, integers([0]), integers([-1]))
+        """Of values from 0 to 1,000.
+
+        Each run is lifted above all cells before it. Sorting then puts its highest at its end.
+        """
+        lifts = op.mul(self._edges_passed, doubles(_ABOVE_ANY_VALUE))
+        _, ascending = op.top_k(op.add(lifts, values), op.shape(values), largest=0)
+        return op.gather(values, op.gather(ascending, self.lasts))
 
     def cells_of(self, flags: Var) -> Var:
         """Flags the cells of the flagged runs."""
-        weights = reshape(op.pad(numbers(flags), integers([0, 1])), -1, 1)
-        return op.greater(sum_over(op.mul(self._inside, weights), 0), doubles(0))
+        steps = numbers(flags)
+        return op.greater(self._running_sum(steps, op.neg(steps)), doubles(0.5))
 
     @cached_property
-    def _inside(self) -> Var:
-        """``(runs + 1, cells)``. The last is empty, since older runtimes cannot reduce no rows."""
-        firsts, lasts = (
-            reshape(op.concat([ends, integers([-1])], axis=0), -1, 1)
-            for ends in (self.firsts, self.lasts)
-        )
-        return numbers(
-            op.and_(op.less_or_equal(firsts, self.cells), op.less_or_equal(self.cells, lasts))
-        )
+    def _edges_passed(self) -> Var:
+        ones = op.expand(doubles(1), op.shape(self.firsts))
+        return self._running_sum(ones, ones)
+
+    def _running_sum(self, at_firsts: Var, after_lasts: Var) -> Var:
+        """For each cell, the sum of the steps at the edges of the runs up to it."""
+        places = op.concat([self.firsts, op.add(self.lasts, integers(1)), integers([0])], axis=0)
+        steps = op.concat([at_firsts, after_lasts, doubles([0])], axis=0)
+        level = op.expand(doubles(0), op.add(op.shape(self.cells), integers(1)))
+        all_steps = op.scatter_nd(level, reshape(places, -1, 1), steps, reduction="add")
+        return op.slice(op.cumsum(all_steps, integers(0)), integers([0]), integers([-1]))
 
 
 def runs_of(flags: Var, longest_pause: int) -> Runs:

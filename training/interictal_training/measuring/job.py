@@ -17,7 +17,7 @@ from interictal.recording.marks.meaning import ACTIVATIONS
 from interictal.recording.marks.periods import RECOVERY
 from interictal.recording.spans import ALL_TIME, without
 from interictal.screen.events import Events
-from interictal.screen.method import LIMITS, MEASURES
+from interictal.screen.method import KIND_OF_MEASURE, LIMITS, MEASURES
 from interictal.screen.screener import gather
 from interictal.seizures.features import StepPairer, detector_montage, steps_by_run
 from interictal.usable.examined_time import Origin
@@ -36,7 +36,6 @@ from interictal_training.simulation.artefacts import with_artefact
 # Further measurements, for export or for a study; every window, for a detector; or
 # the screen's candidates.
 Extra = Literal["detected", "study", "every window", "screen"] | None
-_KIND_OF_MEASURE = {"seizure": "seizure", "pattern": "periodic", "discharges": "sharp-transient"}
 _OTHER_EYES = {"eyes closed": "eyes open", "eyes open": "eyes closed"}
 
 
@@ -203,15 +202,11 @@ class MeasuringJob:
         screener.survey = survey_as_live(recording)
         if not screener.judged:
             raise RefusalError("found no ten seconds that look like EEG")
-        background = screener.background(recording.age_years)
-        candidates = [(c.measure, str(c.finding.kind), c.value) for c in background.candidates]
-        for measure, value in cast(Events, screener.events).highest().items():
-            if math.isfinite(value):
-                candidates.append((measure, _KIND_OF_MEASURE[measure], value))
-        highest = np.full((1, len(MEASURES)), np.nan, dtype=np.float32)
-        for measure, _, value in candidates:
-            column = MEASURES.index(measure)
-            highest[0, column] = np.fmax(highest[0, column], value)
+        values = screener.background(recording.age_years).values
+        values |= cast(Events, screener.events).highest()
+        values = {measure: value for measure, value in values.items() if math.isfinite(value)}
+        candidates = [(measure, KIND_OF_MEASURE[measure], x) for measure, x in values.items()]
+        highest = np.array([[values.get(name, np.nan) for name in MEASURES]], dtype=np.float32)
         return Measurement(
             features=highest,
             onsets_s=np.zeros(1),

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from interictal.bundle.graphs import Arrays
 from interictal.bundle.settings import Settings
 from interictal.recording.arrays import Flags
-from interictal.screen.findings import Finding, StateSpan, findings_among
+from interictal.screen.findings import Finding, StateSpan
 from interictal.screen.layout import Layout
 from interictal.screen.method import LIMITS, RULE_MEASURES
 from interictal.screen.pages import Pages
+from interictal.screen.rules.candidates import findings_among
 from interictal.screen.rules.fields import FEWEST_ELECTRODES
 from interictal.screen.rules.patterns import Patterns
 from interictal.screen.rules.sharp import SharpTransients

@@ -9,10 +9,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from interictal.recording.arrays import Flags
-from interictal.screen.findings import Candidate, Finding, FindingKind, FindingSide, where
+from interictal.screen.findings import Finding, FindingKind, FindingSide, where
 from interictal.screen.layout import Layout
 from interictal.screen.method import PAGE_S, STEP_S
 from interictal.screen.pages import Pages
+from interictal.screen.rules.candidates import Candidate
 from interictal.screen.rules.periodic import Discharges, find_periodic
 from interictal.screen.rules.rhythms import Rhythm, find_rhythms
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from interictal.screen.findings import SIDES, FindingSide
 from interictal.screen.layout import POLAR_PAIRS, RING, ends_of
-from interictal.screen.method import band_power
 from interictal.screen.pages import Pages
+from interictal.screen.rules.state import band_power
 
 # The further columns of these bundles' `features`, for each page and pair.
 RHYTHM_HZ = 0.9 * 2 ** (np.arange(49) / 16)

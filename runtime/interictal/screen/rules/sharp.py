@@ -12,10 +12,11 @@ import numpy as np
 
 from interictal.recording.arrays import Flags, Singles
 from interictal.recording.median import median
-from interictal.screen.findings import Candidate, Finding, where
+from interictal.screen.findings import Finding, where
 from interictal.screen.layout import PLACES, RING, Layout
 from interictal.screen.method import SFREQ
 from interictal.screen.pages import Pages
+from interictal.screen.rules.candidates import Candidate
 from interictal.screen.rules.fields import NEIGHBOURS, Field, judge_field, moving_mean
 from interictal.screen.rules.transients import BEFORE, Transient, TransientFinder, sharpness
 

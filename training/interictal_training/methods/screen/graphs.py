@@ -1,52 +1,35 @@
 """The screen's two graphs. One measures each page, and the other decides on all of them.
 
-This module has the background's part of each. The network is in ``network.py``, and the decisions
-on what it sees are in ``joining.py``. The person's state is in ``states/``.
+The first has the network (``network.py``), the signs of the state, and the verdict on each page
+(``verdicts.py``). The head makes three decisions, each of which needs the one before it: events
+(``joining.py``), the person's state (``states/``), and the background (``background/``).
 """
 
 import numpy as np
-from spox import Var
 
-from interictal.bundle.graphs import Arrays
 from interictal.bundle.settings import Settings
-from interictal.screen.layout import POSTERIOR_PAIRS, RING, pair_weights
+from interictal.screen.layout import RING, pair_weights
 from interictal.screen.method import (
-    BACKGROUND_MEASURES,
     COLUMNS,
     LIMITS,
     MEASURES,
     PAGE_S,
-    ROW_COLUMNS,
     SFREQ,
     SPECTRUM_HZ,
     STATE_WEIGHTS,
 )
-from interictal.screen.states import MARKS
-from interictal_training.graphs.building import (
-    argument,
-    floats,
-    integers,
-    microvolts,
-    op,
-    reshape,
-    serialise,
-    stack,
-    sum_over,
-)
+from interictal_training.graphs.building import argument, floats, microvolts, op, reshape, serialise
 from interictal_training.graphs.spectra import tapered_power
-from interictal_training.methods.screen import joining, network
-from interictal_training.methods.screen.states import deciding
-from interictal_training.methods.screen.states.signs import SIGNS, signs
+from interictal_training.methods.screen import joining, network, verdicts
+from interictal_training.methods.screen.background import findings as background
+from interictal_training.methods.screen.states import deciding, spans
+from interictal_training.methods.screen.states.signs import signs
 
 _PAIRS = 2 * RING
-_TINY = 1e-6
-_LINE_FREE_BELOW_HZ = 7.5
-_SLOWEST_ADULT_HZ = 8.0
-_MEDIAN_BINS, _MEDIAN_STEP = 15, 5
 
 
 def feature_graph(settings: Settings, weights: network.Weights) -> bytes:
-    """`features`, `rows` and `signs`. ``screen/method.py`` has the first two."""
+    """`features`, `rows`, `signs` and the verdicts. ``screen/method.py`` has the first two."""
     windows, uv = microvolts(settings.signal)
     samples = settings.signal.window
     pairs = reshape(op.matmul(floats(pair_weights()), uv), -1, samples)
@@ -57,15 +40,18 @@ def feature_graph(settings: Settings, weights: network.Weights) -> bytes:
     swings = op.sub(
         op.reduce_max(seconds, axes=[2], keepdims=0), op.reduce_min(seconds, axes=[2], keepdims=0)
     )
-    signs_of_state = signs(
-        uv, reshape(spectrum, -1, _PAIRS, len(SPECTRUM_HZ)), reshape(swings, -1, _PAIRS, PAGE_S)
+    spectra, swings = (
+        reshape(spectrum, -1, _PAIRS, len(SPECTRUM_HZ)),
+        reshape(swings, -1, _PAIRS, PAGE_S),
     )
+    tested = verdicts.arguments()
     outputs = {
-        "features": reshape(op.concat([spectrum, swings], axis=1), -1, _PAIRS, COLUMNS),
+        "features": reshape(op.concat([spectra, swings], axis=2), -1, _PAIRS, COLUMNS),
         "rows": network.rows(reshape(pairs, -1, _PAIRS, samples), weights),
-        "signs": signs_of_state,
+        "signs": signs(uv, spectra, swings),
+        **verdicts.decide(tested, spectra, swings),
     }
-    return serialise({"windows": windows}, outputs)
+    return serialise({"windows": windows, **tested}, outputs, verdicts.DEFAULTS)
 
 
 def head_graph() -> bytes:
@@ -73,131 +59,9 @@ def head_graph() -> bytes:
     inputs = {
         LIMITS: argument(np.float64, len(MEASURES)),
         STATE_WEIGHTS: argument(np.float64, len(deciding.QUESTIONS), len(deciding.EVIDENCE)),
-        "features": argument(np.float32, "windows", _PAIRS, COLUMNS),
-        "live": argument(np.float32, _PAIRS),
-        "rows": argument(np.float32, "pages", joining.CELLS, ROW_COLUMNS),
-        "onsets_s": argument(np.float64, "pages"),
-        "provoked": argument(np.bool_, "pages"),
-        "from_s": argument(np.float64),
-        "earlier_discharges": argument(np.float64, "earlier", 4),
-        "signs": argument(np.float32, "signed", len(SIGNS)),
-        "marks": argument(np.bool_, "signed", len(MARKS)),
+        **joining.arguments(),
+        **spans.arguments(),
+        **background.arguments(),
     }
-    defaults: Arrays = {
-        "features": np.zeros((1, _PAIRS, COLUMNS), dtype=np.float32),
-        "live": np.ones(_PAIRS, dtype=np.float32),
-        "rows": np.zeros((1, joining.CELLS, ROW_COLUMNS), dtype=np.float32),
-        "onsets_s": np.zeros(1),
-        "provoked": np.zeros(1, dtype=bool),
-        "from_s": np.array(-np.inf),
-        "earlier_discharges": np.zeros((0, 4)),
-        "signs": np.zeros((1, len(SIGNS)), dtype=np.float32),
-        "marks": np.zeros((1, len(MARKS)), dtype=bool),
-    }
-    outputs = _background(inputs["features"], inputs["live"]) | joining.decide(inputs)
-    return serialise(inputs, outputs | deciding.decide(inputs), defaults)
-
-
-def _background(features: Var, live: Var) -> dict[str, Var]:
-    """From the most awake pages, and `live` for each pair, to `BACKGROUND_MEASURES`."""
-    spectra = op.mul(_typical_spectra(features), reshape(live, -1, 1))
-    is_posterior = np.kron(np.eye(2), np.isin(np.arange(RING), POSTERIOR_PAIRS))
-    posterior = op.matmul(floats(is_posterior / len(POSTERIOR_PAIRS)), spectra)  # for each side
-
-    def both_sides(low_hz: float, high_hz: float) -> Var:
-        return sum_over(_band(posterior, low_hz, high_hz), 0)
-
-    slowing = _log_ratio(both_sides(4, 7.5), both_sides(8, 13))
-    gross_slowing = _log_ratio(both_sides(2, 8), both_sides(8, 25))
-
-    # A side is slow where it has more slow power, and also more for its fast power. A breach in
-    # the skull raises both, and attenuation lowers both.
-    mirror = integers(np.roll(np.arange(_PAIRS), RING))
-    slow, fast = _band(spectra, 1, 7), _band(spectra, 8, 20)
-    more_slow, more_fast = (_log_ratio(x, op.gather(x, mirror)) for x in (slow, fast))
-    slow_excess = op.min([more_slow, op.add(op.sub(more_slow, more_fast), floats(0.1))])
-    slow_excess = op.mul(slow_excess, live)
-    two_highest, _ = op.top_k(reshape(slow_excess, 2, RING), integers([2]), axis=1)
-    focal_slowing = op.reduce_max(op.gather(two_highest, integers(1), axis=1), keepdims=0)
-
-    broad = _band(spectra, 2, 20)
-    ratios = op.gather(_log_ratio(broad, op.gather(broad, mirror)), integers(np.arange(RING)))
-    descending, _ = op.top_k(ratios, integers([RING]))
-    middle = op.gather(descending, integers([RING // 2 - 1, RING // 2]))
-    left_over_right = op.div(sum_over(middle, 0), floats(4))  # their mean, and of voltage
-
-    rhythm_hz, rhythm_power, prominence = _posterior_rhythm(posterior)
-    (left_hz, right_hz), (left_power, right_power) = (
-        [op.gather(x, integers(side)) for side in (0, 1)] for x in (rhythm_hz, rhythm_power)
-    )
-    scores = {
-        "slowing": slowing,
-        "gross slowing": gross_slowing,
-        "slow rhythm": op.sub(floats(_SLOWEST_ADULT_HZ), op.max([left_hz, right_hz])),
-        "focal slowing": focal_slowing,
-        "rhythm asymmetry": op.abs(op.div(_log_ratio(left_power, right_power), floats(2))),
-        "voltage asymmetry": op.abs(left_over_right),
-        "frequency asymmetry": op.abs(op.sub(left_hz, right_hz)),
-    }
-    return {
-        "scores": stack([scores[name] for name in BACKGROUND_MEASURES], 0),
-        "slow_excess": slow_excess,
-        "left_over_right": left_over_right,
-        "rhythm_hz": rhythm_hz,
-        "rhythm_uv": op.sqrt(op.mul(rhythm_power, floats(8))),  # of a sine, from peak to trough
-        "prominence": prominence,
-    }
-
-
-def _typical_spectra(features: Var) -> Var:
-    """``(pairs, bins)``: the geometric mean over pages, with no narrow line below alpha.
-
-    A line wanders from page to page, so a running median takes it out of each page first.
-    """
-    low_bins = round(_LINE_FREE_BELOW_HZ * PAGE_S)
-    centres = np.arange(_MEDIAN_STEP // 2, low_bins, _MEDIAN_STEP)
-    around = np.abs(centres[:, None] + np.arange(_MEDIAN_BINS) - _MEDIAN_BINS // 2)
-    upper_half, _ = op.top_k(
-        op.gather(features, integers(around), axis=2), integers([_MEDIAN_BINS // 2 + 1]), axis=3
-    )
-    medians = op.gather(upper_half, integers(_MEDIAN_BINS // 2), axis=3)
-    low = op.gather(medians, integers(np.arange(low_bins) // _MEDIAN_STEP), axis=2)
-    high = op.gather(features, integers(np.arange(low_bins, len(SPECTRUM_HZ))), axis=2)
-    # A periodogram's median is ln 2 of its mean, and its geometric mean exp(-Euler's gamma).
-    unbiased = [op.div(low, floats(np.log(2))), op.mul(high, floats(np.exp(np.euler_gamma)))]
-    logs = op.log(op.add(op.concat(unbiased, axis=2), floats(_TINY)))
-    return op.exp(op.reduce_mean(logs, axes=[0], keepdims=0))
-
-
-def _posterior_rhythm(posterior: Var) -> tuple[Var, Var, Var]:
-    """Each side's highest peak above a power law, at 5 to 13 Hz: frequency, power and height."""
-    hz = SPECTRUM_HZ[50:131]
-    smooth = op.matmul(posterior, floats((np.abs(SPECTRUM_HZ[:, None] - hz) < 0.55) / 11))
-    along = (np.log(hz) - np.log(2.5)) / (np.log(18) - np.log(2.5))
-    low, high = (
-        op.log(reshape(op.div(_band(posterior, a, b), floats((b - a) * PAGE_S)), 2, 1))
-        for a, b in ((2, 3), (16, 20))
-    )
-    aperiodic = op.exp(op.add(op.mul(low, floats(1 - along)), op.mul(high, floats(along))))
-    excess = op.sub(smooth, aperiodic)
-    peak = op.arg_max(excess, axis=1)
-    near = op.cast(
-        op.less(op.abs(op.sub(floats(hz), op.gather(floats(hz), peak))), floats(1.25)),
-        to=np.float32,
-    )
-    weights = op.add(op.mul(op.relu(excess), near), op.mul(near, floats(_TINY)))
-    centre_hz = op.div(sum_over(op.mul(weights, floats(hz)), 1), sum_over(weights, 1))
-    prominence = reshape(op.gather_elements(_log_ratio(smooth, aperiodic), peak, axis=1), 2)
-    return centre_hz, sum_over(op.mul(smooth, near), 1), prominence
-
-
-def _band(spectra: Var, low_hz: float, high_hz: float) -> Var:
-    inside = (low_hz <= SPECTRUM_HZ) & (high_hz > SPECTRUM_HZ)
-    return op.add(sum_over(op.mul(spectra, floats(inside)), 1), floats(_TINY))
-
-
-def _log_ratio(above: Var, below: Var) -> Var:
-    return op.div(
-        op.log(op.div(op.add(above, floats(_TINY)), op.add(below, floats(_TINY)))),
-        floats(np.log(10)),
-    )
+    outputs = joining.decide(inputs) | spans.decide(inputs) | background.decide(inputs)
+    return serialise(inputs, outputs, {**joining.DEFAULTS, **spans.DEFAULTS, **background.DEFAULTS})

@@ -12,6 +12,24 @@ from dataclasses import dataclass
 import numpy as np
 from spox import Var
 
+from interictal.bundle.graphs import Arrays
+from interictal.screen.criteria import (
+    BESIDE_BURST_S,
+    BURST_PAUSE_S,
+    BURST_SPIKES,
+    CLEAR_SIDE,
+    CONFIDENCE_SCALE,
+    CUT_WITHIN_S,
+    DECIDING_DISCHARGES,
+    GOES_ON,
+    PAUSE_S,
+    SCORED_S,
+    SEIZURE_S,
+    SEIZURE_SLACK_S,
+    SIDE_S,
+    SPILLED,
+    SUREST,
+)
 from interictal.screen.findings import ALL_SIDES, KINDS
 from interictal.screen.method import (
     CELLS_PER_S,
@@ -24,21 +42,26 @@ from interictal.screen.method import (
     SPIKE_S,
     SPIKES,
 )
-from interictal_training.graphs.building import doubles, integers, op, reshape, stack, sum_over
-from interictal_training.graphs.runs import Runs, chosen, moving_sum, numbers, runs_of
+from interictal_training.graphs.building import (
+    argument,
+    doubles,
+    integers,
+    op,
+    reshape,
+    stack,
+    sum_over,
+)
+from interictal_training.graphs.runs import (
+    Runs,
+    chosen,
+    earlier,
+    later,
+    moving_sum,
+    numbers,
+    runs_of,
+)
 
 CELLS = PAGE_S * CELLS_PER_S
-CONFIDENCE_SCALE = {"seizure": 1.5, "pattern": 1.5, "discharges": 6.0}
-
-_GOES_ON = 0.5  # the probability above which a cell is a part of something
-_PAUSE_S = 8.0  # a shorter one does not end a seizure or a pattern
-_SCORED_S = {"seizure": 8.0, "pattern": 6.0, "burst": 1.0}
-_SEIZURE_S = 10.0  # at least (Hirsch et al. 2021); for spike-and-wave, without a break
-_SIDE_S = 20.0  # a seizure's side is that of its start
-_CLEAR_SIDE = 0.6
-_DECIDING_DISCHARGES = 4  # a side's score is the sum of those of its clearest
-_BURST_SPIKES = (2, 4)  # a burst counts as two spikes a second, within these bounds
-_SPILLED = 0.25  # a group with a smaller share of its neighbour's discharges is a part of it
 _LEFT, _RIGHT, _BOTH, _UNDETERMINED = range(len(ALL_SIDES))
 
 
@@ -57,18 +80,41 @@ class _Line:
         return op.mul(total, numbers(self.is_new))
 
 
-def decide(inputs: dict[str, Var]) -> dict[str, Var]:
+def arguments() -> dict[str, Var]:
     """`earlier_discharges` are those of pages before `from_s`, which count towards the groups."""
+    return {
+        "rows": argument(np.float32, "pages", CELLS, ROW_COLUMNS),
+        "onsets_s": argument(np.float64, "pages"),
+        "provoked": argument(np.bool_, "pages"),
+        "from_s": argument(np.float64),
+        "earlier_discharges": argument(np.float64, "earlier", 4),
+    }
+
+
+DEFAULTS: Arrays = {
+    "rows": np.zeros((1, CELLS, ROW_COLUMNS), dtype=np.float32),
+    "onsets_s": np.zeros(1),
+    "provoked": np.zeros(1, dtype=bool),
+    "from_s": np.array(-np.inf),
+    "earlier_discharges": np.zeros((0, 4)),
+}
+
+
+def decide(inputs: dict[str, Var]) -> dict[str, Var]:
     limits = {
         name: op.gather(inputs["limits"], integers(MEASURES.index(name))) for name in EVENT_MEASURES
     }
     line = _line(inputs["rows"], inputs["onsets_s"], inputs["provoked"], inputs["from_s"])
     seizures, in_seizure, best_seizure = _seizures(line, limits["seizure"])
-    beside_seizure = _near(in_seizure, _PAUSE_S)
+    beside_seizure = _near(in_seizure, PAUSE_S)
     bursts, in_burst = _bursts(line, beside_seizure)
-    unexplained = op.not_(op.or_(op.or_(beside_seizure, _near(in_burst, 0.5)), line.is_provoked))
+    unexplained = op.not_(
+        op.or_(op.or_(beside_seizure, _near(in_burst, BESIDE_BURST_S)), line.is_provoked)
+    )
     patterns, in_periodic, best_pattern = _patterns(line, unexplained, limits["pattern"])
-    explained = op.or_(op.or_(beside_seizure, _near(in_periodic, _PAUSE_S)), _near(in_burst, 0.5))
+    explained = op.or_(
+        op.or_(beside_seizure, _near(in_periodic, PAUSE_S)), _near(in_burst, BESIDE_BURST_S)
+    )
     discharges = op.concat([bursts, _spikes(line, explained)], axis=0)
     groups, group_of, best_group = _groups(
         op.concat([inputs["earlier_discharges"], discharges], axis=0), limits["discharges"]
@@ -88,11 +134,8 @@ def _line(rows: Var, onsets_s: Var, provoked: Var, from_s: Var) -> _Line:
 
     A gap becomes empty cells, but no more of them than it takes to end an episode.
     """
-    longest_step = CELLS + 2 * _cells(_PAUSE_S)
-    before_s = op.slice(
-        op.concat([doubles([-1e9]), onsets_s], axis=0), integers([0]), integers([-1])
-    )
-    steps = op.round(op.mul(op.sub(onsets_s, before_s), doubles(CELLS_PER_S)))
+    longest_step = CELLS + 2 * _cells(PAUSE_S)
+    steps = op.round(op.mul(op.sub(onsets_s, earlier(onsets_s, -1e9)), doubles(CELLS_PER_S)))
     steps = op.cast(op.min([steps, doubles(longest_step)]), to=np.int64)
     cells = op.add(reshape(op.cumsum(steps, integers(0)), -1, 1), integers(np.arange(CELLS)))
     length = op.add(op.reduce_sum(steps), integers([longest_step]))
@@ -120,21 +163,25 @@ def _line(rows: Var, onsets_s: Var, provoked: Var, from_s: Var) -> _Line:
 def _seizures(line: _Line, limit: Var) -> tuple[Var, Var, Var]:
     """The events, the cells in them, and the highest score."""
     share = line.share("seizure", "spike-and-wave")
-    goes_on = _above(share, _GOES_ON)
-    runs = runs_of(goes_on, _cells(_PAUSE_S))
-    scores = _scores(line, runs, share, _SCORED_S["seizure"])
+    goes_on = _above(share, GOES_ON)
+    runs = runs_of(goes_on, _cells(PAUSE_S))
+    scores = _scores(line, runs, share, SCORED_S["seizure"])
 
     is_spiky = op.greater(*(runs.total(line.share(name)) for name in ("spike-and-wave", "seizure")))
-    unbroken = runs.highest(_centred_sum(numbers(goes_on), _SEIZURE_S))
+    unbroken = runs.highest(_centred_sum(numbers(goes_on), SEIZURE_S))
     length = numbers(op.add(op.sub(runs.lasts, runs.firsts), integers(1)))
     # Where the EEG begins or ends, a seizure may have lasted longer than it is seen.
-    is_cut = _above(runs.total(numbers(_near(op.not_(line.has_page), 1.0))), 0)
+    is_cut = _above(runs.total(numbers(_near(op.not_(line.has_page), CUT_WITHIN_S))), 0)
     length = op.where(is_spiky, unbroken, op.where(is_cut, doubles(np.inf), length))
-    scores = op.where(op.less(length, doubles(_cells(_SEIZURE_S - 0.5))), doubles(-np.inf), scores)
+    scores = op.where(
+        op.less(length, doubles(_cells(SEIZURE_S - SEIZURE_SLACK_S))), doubles(-np.inf), scores
+    )
 
     kinds = op.expand(doubles(KINDS.index("seizure")), op.shape(scores))
-    sides = _sides(line, runs.first(_cells(_SIDE_S)), share)
-    events = _events(line, runs, kinds, sides, _confidence(scores, limit, "seizure"))
+    sides = _sides(line, runs.first(_cells(SIDE_S)), share)
+    events = _events(
+        line, runs, kinds, sides, confidence(scores, limit, doubles(CONFIDENCE_SCALE["seizure"]))
+    )
     passes = op.greater(scores, limit)
     return chosen(events, passes), runs.cells_of(passes), _highest(scores)
 
@@ -145,15 +192,19 @@ def _patterns(line: _Line, unexplained: Var, limit: Var) -> tuple[Var, Var, Var]
     What is nearly a seizure counts as the pattern that it is most like.
     """
     share = op.mul(line.share(*PATTERNS), numbers(unexplained))
-    runs = runs_of(_above(share, _GOES_ON), _cells(_PAUSE_S))
-    scores = _scores(line, runs, share, _SCORED_S["pattern"])
+    runs = runs_of(_above(share, GOES_ON), _cells(PAUSE_S))
+    scores = _scores(line, runs, share, SCORED_S["pattern"])
     is_periodic = op.greater(
         runs.total(line.share("periodic", "spike-and-wave")),
         runs.total(line.share("rhythmic", "seizure")),
     )
     kinds = op.where(is_periodic, *(doubles(KINDS.index(k)) for k in ("periodic", "rhythmic")))
     events = _events(
-        line, runs, kinds, _sides(line, runs, share), _confidence(scores, limit, "pattern")
+        line,
+        runs,
+        kinds,
+        _sides(line, runs, share),
+        confidence(scores, limit, doubles(CONFIDENCE_SCALE["pattern"])),
     )
     passes = op.greater(scores, limit)
     return chosen(events, passes), runs.cells_of(op.and_(passes, is_periodic)), _highest(scores)
@@ -162,14 +213,14 @@ def _patterns(line: _Line, unexplained: Var, limit: Var) -> tuple[Var, Var, Var]
 def _bursts(line: _Line, explained: Var) -> tuple[Var, Var]:
     """Spike-and-wave that is no seizure, as discharges; and the cells in it."""
     share = op.mul(line.share("seizure", "spike-and-wave"), numbers(op.not_(explained)))
-    runs = runs_of(_above(share, _GOES_ON), _cells(0.25))
+    runs = runs_of(_above(share, GOES_ON), _cells(BURST_PAUSE_S))
     spiky = op.mul(line.share("spike-and-wave"), numbers(op.not_(explained)))
-    scores = _scores(line, runs, spiky, _SCORED_S["burst"])
+    scores = _scores(line, runs, spiky, SCORED_S["burst"])
     onsets_s, durations_s = _times(line, runs)
     is_spiky = op.greater(op.mul(runs.total(spiky), doubles(2)), runs.total(share))
     counts = op.and_(op.and_(_above(scores, 0), is_spiky), _above(durations_s, SPIKE_S + 0.1))
     sides = op.min([_sides(line, runs, share), doubles(_BOTH)])
-    fewest, most = map(doubles, _BURST_SPIKES)
+    fewest, most = map(doubles, BURST_SPIKES)
     spikes = op.max([fewest, op.min([op.mul(durations_s, doubles(2)), most])])
     rows = stack([sides, onsets_s, durations_s, op.mul(scores, spikes)], 1)
     return chosen(rows, counts), runs.cells_of(counts)
@@ -178,12 +229,12 @@ def _bursts(line: _Line, explained: Var) -> tuple[Var, Var]:
 def _spikes(line: _Line, explained: Var) -> Var:
     left, right = line.columns[SPIKES]
     share = op.max([left, right])
-    before = op.slice(op.pad(share, integers([1, 0])), integers([0]), integers([-1]))
-    after = op.slice(op.pad(share, integers([0, 1])), integers([1]), integers([1 << 40]))
-    is_peak = op.and_(op.greater(share, before), op.greater_or_equal(share, after))
-    counts = op.and_(op.and_(is_peak, _above(share, _GOES_ON)), line.is_new)
+    is_peak = op.and_(
+        op.greater(share, earlier(share, 0)), op.greater_or_equal(share, later(share, 0))
+    )
+    counts = op.and_(op.and_(is_peak, _above(share, GOES_ON)), line.is_new)
     one_side = op.where(op.greater(left, right), doubles(_LEFT), doubles(_RIGHT))
-    sides = op.where(_above(op.min([left, right]), _GOES_ON), doubles(_BOTH), one_side)
+    sides = op.where(_above(op.min([left, right]), GOES_ON), doubles(_BOTH), one_side)
     onsets_s = op.max([op.add(line.time_s, doubles((1 / CELLS_PER_S - SPIKE_S) / 2)), doubles(0)])
     durations_s = op.expand(doubles(SPIKE_S), op.shape(share))
     rows = stack([sides, onsets_s, durations_s, _log_odds(share)], 1)
@@ -197,12 +248,12 @@ def _groups(discharges: Var, limit: Var) -> tuple[Var, Var, Var]:
     two such groups is a finding of its own only if it is clear and not much smaller.
     """
     padded = op.concat(
-        [discharges, doubles(np.tile([-1, 0, 0, 0], (_DECIDING_DISCHARGES, 1)))], axis=0
+        [discharges, doubles(np.tile([-1, 0, 0, 0], (DECIDING_DISCHARGES, 1)))], axis=0
     )
     side, onset_s, duration_s, score = (op.gather(padded, integers(n), axis=1) for n in range(4))
     own_side = doubles([_LEFT, _RIGHT, _BOTH])
     members = numbers(op.equal(*(op.cast(x, to=np.int64) for x in (reshape(own_side, 3, 1), side))))
-    clearest, _ = op.top_k(op.mul(members, score), integers([_DECIDING_DISCHARGES]), axis=1)
+    clearest, _ = op.top_k(op.mul(members, score), integers([DECIDING_DISCHARGES]), axis=1)
     scores, counts = sum_over(clearest, 1), sum_over(members, 1)
 
     neighbours = doubles([[0, 0, 1], [0, 0, 1], [1, 1, 0]])
@@ -210,7 +261,7 @@ def _groups(discharges: Var, limit: Var) -> tuple[Var, Var, Var]:
     beside = op.reduce_max(
         op.mul(neighbours, op.mul(counts, numbers(passes))), axes=[1], keepdims=0
     )
-    stands = op.and_(passes, op.greater(counts, op.mul(beside, doubles(_SPILLED))))
+    stands = op.and_(passes, op.greater(counts, op.mul(beside, doubles(SPILLED))))
     hosts = op.mul(neighbours, op.mul(counts, numbers(stands)))
     host = numbers(op.arg_max(hosts, axis=1, keepdims=0))
     host = op.where(_above(sum_over(hosts, 1), 0), host, doubles(-1))
@@ -225,7 +276,7 @@ def _groups(discharges: Var, limit: Var) -> tuple[Var, Var, Var]:
         own_side,
         op.gather(onset_s, example),
         op.gather(duration_s, example),
-        _confidence(scores, limit, "discharges"),
+        confidence(scores, limit, doubles(CONFIDENCE_SCALE["discharges"])),
     ]
     sides = op.cast(op.gather(discharges, integers(0), axis=1), to=np.int64)
     return chosen(stack(columns, 1), stands), op.gather(group_of_side, sides), _highest(scores)
@@ -236,15 +287,15 @@ def _settled_s(line: _Line, onsets_s: Var) -> Var:
 
     The pause after it is needed since an episode also explains the spikes just before it.
     """
-    busy = numbers(_above(line.share(*PATTERNS), _GOES_ON))
-    is_calm = op.not_(_above(moving_sum(busy, _cells(_PAUSE_S) + 1, _cells(_PAUSE_S)), 0))
-    is_final = op.less(op.add(line.time_s, doubles(_PAUSE_S)), _highest(onsets_s))
+    busy = numbers(_above(line.share(*PATTERNS), GOES_ON))
+    is_calm = op.not_(_above(moving_sum(busy, _cells(PAUSE_S) + 1, _cells(PAUSE_S)), 0))
+    is_final = op.less(op.add(line.time_s, doubles(PAUSE_S)), _highest(onsets_s))
     return _highest(chosen(line.time_s, op.and_(op.and_(is_calm, is_final), line.is_new)))
 
 
 def _scores(line: _Line, runs: Runs, share: Var, seconds: float) -> Var:
     """Only cells that are a part of something count, so that no score reaches across a pause."""
-    counted = op.mul(share, numbers(_above(line.share(*PATTERNS), _GOES_ON)))
+    counted = op.mul(share, numbers(_above(line.share(*PATTERNS), GOES_ON)))
     best = runs.highest(_centred_sum(counted, seconds))
     return _log_odds(op.div(best, doubles(_cells(seconds))))
 
@@ -255,12 +306,12 @@ def _sides(line: _Line, runs: Runs, share: Var) -> Var:
     both = op.sub(doubles(1), op.add(left, right))
     sides = doubles(_UNDETERMINED)
     for side, probability in ((_LEFT, left), (_RIGHT, right), (_BOTH, both)):
-        sides = op.where(_above(probability, _CLEAR_SIDE), doubles(side), sides)
+        sides = op.where(_above(probability, CLEAR_SIDE), doubles(side), sides)
     return sides
 
 
-def _events(line: _Line, runs: Runs, kinds: Var, sides: Var, confidence: Var) -> Var:
-    return stack([kinds, sides, *_times(line, runs), confidence], 1)
+def _events(line: _Line, runs: Runs, kinds: Var, sides: Var, sure: Var) -> Var:
+    return stack([kinds, sides, *_times(line, runs), sure], 1)
 
 
 def _times(line: _Line, runs: Runs) -> tuple[Var, Var]:
@@ -268,15 +319,15 @@ def _times(line: _Line, runs: Runs) -> tuple[Var, Var]:
     return first_s, op.add(op.sub(last_s, first_s), doubles(1 / CELLS_PER_S))
 
 
-def _confidence(scores: Var, limit: Var, measure: str) -> Var:
+def confidence(scores: Var, limit: Var, scale: Var) -> Var:
     """0.5 at the limit, and nearly 1 far above it."""
     excess = op.max([op.sub(scores, limit), doubles(0)])
-    doubt = op.exp(op.div(excess, doubles(-CONFIDENCE_SCALE[measure])))
+    doubt = op.exp(op.div(excess, op.neg(scale)))
     return op.sub(doubles(1), op.mul(doubt, doubles(0.5)))
 
 
 def _log_odds(probability: Var) -> Var:
-    inside = op.max([op.min([probability, doubles(1 - 1e-5)]), doubles(1e-5)])
+    inside = op.max([op.min([probability, doubles(SUREST)]), doubles(1 - SUREST)])
     odds = op.cast(op.div(inside, op.sub(doubles(1), inside)), to=np.float32)
     return numbers(op.log(odds))
 

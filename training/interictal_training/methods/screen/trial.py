@@ -14,12 +14,12 @@ import numpy as np
 from interictal.bundle.contents import Bundle
 from interictal.errors import InterictalError
 from interictal.recording import Recording
+from interictal.screen.criteria import CONFIDENCE_SCALE
 from interictal.screen.findings import Finding
 from interictal.screen.layout import PLACES
 from interictal.screen.method import LIMITS, MEASURES
 from interictal.screen.screener import gather
 from interictal_training.fitting.averaging import evenly_spaced
-from interictal_training.methods.screen.joining import CONFIDENCE_SCALE
 from interictal_training.methods.screen.learning.marks import Mark
 from interictal_training.methods.screen.learning.people import MarkedEntry
 from interictal_training.simulation import transients

@@ -13,9 +13,10 @@ from interictal.bundle.graphs import Arrays
 from interictal.errors import InterictalError
 from interictal.recording.arrays import Floats
 from interictal.recording.spans import Span
+from interictal.screen.findings import Finding
 from interictal.screen.method import STATE_WEIGHTS
 from interictal.screen.screener import gather
-from interictal.screen.states import MARKS, STATES, States, disturbed_time, seconds_in, summary
+from interictal.screen.states import MARKS, STATES, States, seconds_in, summary
 from interictal_training.cohort import CohortEntry
 from interictal_training.methods.screen.states.deciding import EVIDENCE, QUESTIONS
 
@@ -82,7 +83,7 @@ class Staged:
     entry: CohortEntry
     stage: str
     states: States
-    disturbed: list[Span]
+    events: list[Finding]
     judged: list[Span]
 
 
@@ -109,10 +110,7 @@ def go_through(screen: Bundle, entries: Iterable[CohortEntry]) -> list[Staged]:
             continue
         if screener.judged:
             events = screener.events.findings(screener.judged_s, is_over=True)
-            disturbed = disturbed_time(events, recording.marked.spans("seizure"))
-            staged.append(
-                Staged(entry, stage_of(entry), screener.states, disturbed, screener.judged)
-            )
+            staged.append(Staged(entry, stage_of(entry), screener.states, events, screener.judged))
     return staged
 
 
@@ -146,12 +144,12 @@ def examples_in(screen: Bundle, staged: Sequence[Staged]) -> list[Example]:
     waking = {item.entry.subject: item for item in staged if item.stage == "w"}
     examples = []
     for item in (item for item in staged if item.stage):
-        subject, inputs = item.entry.subject, item.states.head_inputs([])
+        subject, inputs = item.entry.subject, item.states.head_inputs()
         marks, pages = inputs["marks"], len(inputs["marks"])
         if not pages:
             continue
         if item.stage == "n1" and subject in waking:  # drowsiness is the loss of one's own alpha
-            before = waking[subject].states.head_inputs([])
+            before = waking[subject].states.head_inputs()
             inputs = {name: np.concatenate([before[name], inputs[name]]) for name in inputs}
         evidence = screen.head.run({**screen.tables, **inputs})["evidence"][-pages:]
         kinds = np.full(pages, item.stage, dtype=object)
@@ -196,7 +194,7 @@ def _figures(
     """For each stage and site: how many are called asleep, and the time in each state."""
     groups = defaultdict(list)
     for item in staged:
-        spans = item.states.spans(tables_for(item), item.disturbed, item.judged)
+        spans = item.states.tell(tables_for(item), item.events, item.judged).spans
         groups[item.stage, item.entry.columns.get("site", "")].append(spans)
     return [
         {

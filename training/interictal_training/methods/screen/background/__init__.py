@@ -1,0 +1,1 @@
+"""The head's part on the background: which pages count, their measures, and the findings."""
