@@ -10,21 +10,12 @@ import sys
 from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import interictal
+from cohorts import COHORTS
 from interictal.assessment.session import LiveSession
 from interictal.stream.sources import replay
-
-COHORTS = (
-    "healthy-1020",
-    "ahepa",
-    "guinea-bissau",
-    "patterns",
-    "siena",
-    "chb-mit",
-    "sleep",
-    "children",
-)
 
 
 def differences(screen, recording):

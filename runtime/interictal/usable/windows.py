@@ -60,6 +60,11 @@ class Windows:
             yield self.part(slice(start, start + most))
 
 
+def held_length(sfreq: float) -> int:
+    """The samples in one of the moments that are tested for held signal."""
+    return max(round(_HELD_S * sfreq), 2)
+
+
 def count_windows(ranges: Iterable[WindowRange]) -> int:
     return sum(window_range.count for window_range in ranges)
 
@@ -197,7 +202,7 @@ class WindowCutter:
 
     def _near_held_signal(self, block: RawBlock, starts: range) -> Flags:
         """For each window. The filters carry the step into held signal far into sound signal."""
-        length = max(round(_HELD_S * block.sfreq), 2)
+        length = held_length(block.sfreq)
         first = -(-max(block.start, 0) // length) * length  # so that no chunking shifts a moment
         inside = slice(first - block.start, block.length - block.start)
         counts = block.counts[:, inside]

@@ -18,7 +18,7 @@ from firmware import run
 from interictal import InterictalError, Recording
 from interictal.bundle.graphs import Graph
 from interictal.recording.electrodes import EPOC, TEN_TWENTY
-from interictal_training.export.whole import arithmetic, file, vectors
+from interictal_training.export.whole import arithmetic, file, product, vectors
 from interictal_training.export.whole.front_end import FrontEndGraph
 from interictal_training.graphs.building import argument, serialise
 from interictal_training.simulation.eeg import Person, simulate
@@ -79,7 +79,7 @@ def test_the_optional_input_marks_the_time_to_use(model):
         values = session.run(None, {"eeg_uv": eeg.uv.astype(np.float32), **more})
         return dict(zip([node.name for node in session.get_outputs()], values, strict=True))
 
-    expected = vectors.as_outputs(model.score(eeg.recording()))
+    expected = product.as_outputs(model.score(eeg.recording()))
     assert vectors.disagreements(expected, outputs(use=(times_s < 30.5) | (times_s >= 52.3))) == []
     assert vectors.disagreements(expected, outputs()) != []
     assert np.isnan([outputs(use=use)["score"] for use in (times_s < 0, times_s[:9000] >= 0)]).all()

@@ -228,12 +228,16 @@ def export_onnx(
         str | None,
         typer.Option(metavar="Fp1,Fp2,...", help="Its channels. Default: the model's electrodes."),
     ] = None,
+    all_inputs: Annotated[
+        bool,
+        typer.Option("--all-inputs", help="Require the optional inputs, as JavaScript needs."),
+    ] = False,
 ) -> None:
     """Write a model as one ONNX graph, from microvolts to the answer. Needs [train]."""
     labels = read_options(sfreq, None, channels).channels
     writer = require("interictal_training.export.whole.file", "train", "export-onnx")
     with busy("Exporting"):
-        exported = writer.export(model, out, sfreq, labels)
+        exported = writer.export(model, out, sfreq, labels, all_inputs)
     items = [
         ("Inputs", f"{', '.join(exported.labels)}, in this order, in microvolts at {sfreq:g} Hz"),
         ("Checked", f"against the runtime, on the simulated inputs in {exported.vectors}"),

@@ -69,8 +69,11 @@ def serialise(
 
 
 def inlined(graph: bytes, outputs: Sequence[str], inputs: Mapping[str, Var]) -> list[Var]:
-    """Some outputs of another graph, as a part of this one."""
+    """Some outputs of another graph, as a part of this one. Other inputs keep their defaults."""
     whole = onnx.shape_inference.infer_shapes(onnx.load_from_string(graph))
+    for default in list(whole.graph.initializer):
+        if default.name in inputs:
+            whole.graph.initializer.remove(default)
     by_name = spox.inline(Extractor(whole).extract_model(list(inputs), list(outputs)))(**inputs)
     return [by_name[name] for name in outputs]
 

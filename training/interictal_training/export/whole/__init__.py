@@ -1,4 +1,5 @@
 """``export-onnx``: one graph from raw microvolts to the answer.
 
-Each module restates one of the runtime's stages, and takes its thresholds from there.
+The modules here restate the runtime's front end and quality tests, with its thresholds. A method's
+own arithmetic and decisions are the bundle's graphs, inlined.
 """

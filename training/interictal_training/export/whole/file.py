@@ -1,42 +1,34 @@
 """Build the graph, prove it against the runtime, and write it with its vectors."""
 
-import base64
 import json
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import onnx
 import spox
 
 from interictal import __version__, atomic
-from interictal.background.result import Result
 from interictal.bundle.contents import Bundle
 from interictal.bundle.graphs import Graph
 from interictal.bundle.load import load_bundle
 from interictal.bundle.manifest import CARD
 from interictal.bundle.shipped import locate
-from interictal.errors import InterictalError, RefusalError, UsageError
+from interictal.errors import InterictalError, UsageError
 from interictal.methods import ALL_METHODS
-from interictal.model import check_command, load_model
-from interictal.output import wording
 from interictal.recording.recording import check_sfreq
+from interictal.screen import SCREENS
+from interictal.screen.method import has_network
+from interictal.seizures import DETECTORS
 from interictal_training.export.whole import arithmetic as ar
 from interictal_training.export.whole import vectors
-from interictal_training.export.whole.answer import CATEGORIES, STATUSES, answer
-from interictal_training.export.whole.windows import Amplifier
+from interictal_training.export.whole.product import ScoreProduct
+from interictal_training.export.whole.screen.product import ScreenProduct
 from interictal_training.graphs.building import IR_VERSION, argument
 
-# The inputs that may be left out, and what they then are.
-_DEFAULTS: dict[str, Any] = {"use": np.array([True]), "age_years": np.array(np.nan, np.float32)}
-_LIMITS = (
-    "A research measurement, not a diagnosis. This graph does not screen for what a reader would "
-    "see, and cannot tell whether the eyes are closed. Its models assume both a normal-looking EEG "
-    "and closed eyes."
-)
+Product = ScoreProduct | ScreenProduct
 
 
 @dataclass(frozen=True)
@@ -45,89 +37,95 @@ class ExportedGraph:
     trained_on: str
     labels: tuple[str, ...]
     vectors: Path
-    limits: str = _LIMITS
+    limits: str
 
 
-def export(model: str, out: Path, sfreq: float, labels: Sequence[str] | None) -> ExportedGraph:
-    """`labels` are the amplifier's channels in order; by default, the model's electrodes."""
+def export(
+    model: str, out: Path, sfreq: float, labels: Sequence[str] | None, all_inputs: bool = False
+) -> ExportedGraph:
+    """`labels` are the amplifier's channels in order; by default, the model's electrodes.
+
+    With `all_inputs`, none has a default, so that every API can give them.
+    """
     if out.suffix.lower() != ".onnx" or out.is_dir() or not out.absolute().parent.is_dir():
         raise UsageError(f"--out must name an .onnx file in a folder that exists, not {out}")
     if (out.absolute().parent / "manifest.json").exists() and out.stem in ("features", "head"):
         raise UsageError(f"that would overwrite {out}, which is part of a bundle")
-    check_command(load_model(model), "score")
     bundle, sfreq = load_bundle(locate(model), ALL_METHODS), check_sfreq(sfreq)
     labels = tuple(labels or bundle.settings.signal.electrodes)
     with bundle.naming_refusals():
-        graph = build(bundle, sfreq, labels)
+        product = _product_of(bundle, sfreq, labels)
+        graph = build(bundle, sfreq, labels, all_inputs)
 
-    session, cases, results = Graph(graph.SerializeToString(), "the graph"), [], []
-    for name, uv in vectors.simulated_inputs(bundle, sfreq, labels).items():
-        results.append(vectors.runtime_answer(bundle, uv, sfreq, labels))
-        expected = vectors.as_outputs(results[-1])
-        if wrong := vectors.disagreements(expected, session.run({"eeg_uv": uv})):
+    session, cases = Graph(graph.SerializeToString(), "the graph"), []
+    for name, uv in product.simulated_inputs().items():
+        expected, outputs = product.expected(uv), session.run({"eeg_uv": uv, **product.defaults})
+        if wrong := vectors.disagreements(expected, outputs):
             raise InterictalError(
                 f"the graph disagrees with the runtime on {name} input: {wrong[0]}"
             )
-        samples = base64.b64encode(uv.astype("<f4").tobytes()).decode()
-        cases.append({"name": name, "shape": uv.shape, "expected": expected, "eeg_uv": samples})
+        cases.append(vectors.case(name, uv, expected))
 
-    card = (locate(model) / CARD).read_text("utf-8")
-    onnx.helper.set_model_props(graph, _metadata(bundle, sfreq, labels, card, results[0]))
-    vectors_path = out.with_suffix(".vectors.json")
-    about = {"version": 1, "data": "simulated", "tolerance": vectors.TOLERANCE, "cases": cases}
-    atomic.write_file(vectors_path, json.dumps(about, indent=1).encode())
-    atomic.write_file(out, graph.SerializeToString(deterministic=True))
-    return ExportedGraph(bundle.name, bundle.trained_on, labels, vectors_path)
-
-
-def build(bundle: Bundle, sfreq: float, labels: tuple[str, ...]) -> onnx.ModelProto:
-    """A refusal continues a sentence about the model."""
-    cleaning = bundle.settings.cleaning
-    if cleaning.needs_whole_file:
-        step = "ICA" if cleaning.ica != "off" else "sleep staging"
-        raise RefusalError(f"needs {step}, which a standard ONNX graph cannot do")
-    inputs = {
-        "eeg_uv": argument(np.float32, len(labels), "samples"),
-        "use": argument(np.bool_, "flags"),
-        "age_years": argument(np.float32),
-    }
-    # The builder warns of each shape that it cannot work out. The vectors check the graph instead.
-    with warnings.catch_warnings(action="ignore"), ar.with_operators():
-        amplifier = Amplifier(inputs["eeg_uv"], sfreq, labels)
-        graph = spox.build(inputs, answer(bundle, amplifier, inputs["use"], inputs["age_years"]))
-    for name, value in _DEFAULTS.items():
-        graph.graph.initializer.append(onnx.numpy_helper.from_array(value, name))
-    graph.ir_version = IR_VERSION
-    graph.producer_name, graph.producer_version = "interictal", __version__
-    onnx.checker.check_model(graph)
-    return graph
-
-
-def _metadata(
-    bundle: Bundle, sfreq: float, labels: tuple[str, ...], card: str, example: Result
-) -> dict[str, str]:
-    def codes(names: Sequence[str]) -> str:
-        return "; ".join(f"{number}: {name}" for number, name in enumerate(names))
-
-    meaning = wording.meaning(example) if example.status == "ok" else ""
-    not_ranked = example.details.get("not_ranked")
-    return {
+    metadata = {
         "model": bundle.name,
         "manifest_sha256": bundle.manifest.sha256,
         "sfreq_hz": repr(sfreq),
         "channels": json.dumps(labels),
         "unit": "microvolts",
         "input.eeg_uv": "float32 (channels, samples), without a gap. NaN is a missing sample.",
-        "input.use": "Optional. bool (samples): true where the time may be used.",
-        "input.age_years": "Optional. float32 scalar, for a model whose reference follows age.",
-        "output.score": f"The {example.score_name}, or NaN if refused or withheld. {meaning}",
-        "output.percentile": f"Always NaN, since {not_ranked}."
-        if not_ranked
-        else "The share of the healthy reference people who score lower, 0 to 100; or NaN.",
-        "output.seconds_used": "The clean EEG that the score rests on; 0 if refused.",
-        "output.category": f"-1: none; {codes(CATEGORIES)}",
-        "output.status": codes(STATUSES),
+        **product.metadata(),
         "trained_on": bundle.trained_on,
-        "limits": _LIMITS,
-        "model_card": card,
+        "limits": product.limits,
     }
+    about = {
+        "version": 1,
+        "data": "simulated",
+        "tolerance": vectors.TOLERANCE,
+        "metadata": metadata,  # JavaScript cannot read the graph's own
+        "defaults": vectors.described(product.defaults),
+        "cases": cases,
+    }
+    card = (locate(model) / CARD).read_text("utf-8")
+    onnx.helper.set_model_props(graph, {**metadata, "model_card": card})
+    vectors_path = out.with_suffix(".vectors.json")
+    atomic.write_file(vectors_path, json.dumps(about, indent=1).encode())
+    atomic.write_file(out, graph.SerializeToString(deterministic=True))
+    return ExportedGraph(bundle.name, bundle.trained_on, labels, vectors_path, product.limits)
+
+
+def build(
+    bundle: Bundle, sfreq: float, labels: tuple[str, ...], all_inputs: bool = False
+) -> onnx.ModelProto:
+    """A refusal continues a sentence about the model."""
+    product, eeg_uv = (
+        _product_of(bundle, sfreq, labels),
+        argument(np.float32, len(labels), "samples"),
+    )
+    # The builder warns of each shape that it cannot work out. The vectors check the graph instead.
+    with warnings.catch_warnings(action="ignore"), ar.with_operators():
+        others, outputs = product.graph(eeg_uv)
+        graph = spox.build({"eeg_uv": eeg_uv, **others}, outputs)
+    if not all_inputs:
+        for name, value in product.defaults.items():
+            graph.graph.initializer.append(onnx.numpy_helper.from_array(value, name))
+    graph.ir_version = IR_VERSION
+    graph.producer_name, graph.producer_version = "interictal", __version__
+    onnx.checker.check_model(graph)
+    return graph
+
+
+def _product_of(bundle: Bundle, sfreq: float, labels: tuple[str, ...]) -> Product:
+    if bundle.manifest.method in DETECTORS:
+        raise UsageError(
+            f"{bundle.name} detects seizures against a baseline that it follows over time, which "
+            "is not in its graphs. Export screen-1020, which finds seizures without one, or use "
+            "export-c"
+        )
+    if bundle.manifest.method not in SCREENS:
+        return ScoreProduct(bundle, sfreq, labels)
+    if not has_network(bundle.feature_graph):
+        raise UsageError(
+            f"{bundle.name} is a screen of release 0.2, whose rules exist only in Python. Export "
+            "screen-1020, or train yours again with `interictal train screen`"
+        )
+    return ScreenProduct(bundle, sfreq, labels)

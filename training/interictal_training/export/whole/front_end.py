@@ -86,20 +86,29 @@ class FrontEndGraph:
             self._reach = coefficients.resampler_reach(self.ratio)
             self._resampler = _resampling(coefficients, self.ratio, sfreq)
 
+    def needs(self, first: Var) -> tuple[Var, Var]:
+        """The first and the last input sample on which the window from `first` depends."""
+        earliest, latest = first - self._half, first + (self._window + self._half - 1)
+        if not self._resampler:
+            return earliest, latest
+        return self._position(earliest) + (1 - self._reach), self._position(latest) + self._reach
+
+    @property
+    def most_needed(self) -> int:
+        return math.ceil((self._window + 2 * self._half) / self.ratio) + 2 * self._reach
+
     def window(self, eeg_uv: Var, first: Var) -> FilteredWindow:
         """The window that starts at output sample `first`."""
         signals, earliest = len(self._montage.names), first - self._half
-        latest = first + (self._window + self._half - 1)
         to_filter = self._filter.inputs_for(self._window)
         if resampler := self._resampler:
             # The taps repeat with each block, so resampling starts at the start of one.
             block = ar.floor_divide(earliest, resampler.block)
             start = block * resampler.step + (1 - self._reach)
             samples = resampler.inputs_for(to_filter + resampler.block)
-            low = self._position(earliest) + (1 - self._reach)
-            high = self._position(latest) + self._reach
         else:
-            start, samples, low, high = earliest, to_filter, earliest, latest
+            start, samples = earliest, to_filter
+        low, high = self.needs(first)
 
         uv = read(eeg_uv, start, samples, self._montage.sources)
         is_number = ar.below(op.abs(uv), math.inf)

@@ -1,7 +1,7 @@
 """Electrodes that do not follow their neighbours, as in the runtime's ``usable/survey``."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from spox import Var
@@ -25,32 +25,52 @@ def isolated_signals(
     all_starts = spans.window_starts(round(PIECE_S * sfreq))
     starts = ar.take(all_starts, spread(ar.length(all_starts), MOST_PIECES))
     starts = op.concat([starts, integers([-1])], axis=0)  # so that there is always a piece
-    isolated = ar.flags([False] * len(names))
-    for paths in surveyed_groups(wiring):
-        if len(paths) >= rules.FEWEST_ELECTRODES:
+    graph = IsolationGraph(wiring, sfreq)
+    (powers,) = ar.for_each(starts, lambda start: [graph.powers(eeg_uv, start)])
+    return graph.isolated(powers, names)
+
+
+class IsolationGraph:
+    """Each piece of the recording gives `width` powers, and all pieces together the answer."""
+
+    def __init__(self, wiring: Wiring, sfreq: float) -> None:
+        self._groups = [x for x in surveyed_groups(wiring) if len(x) >= rules.FEWEST_ELECTRODES]
+        self._samples = round(PIECE_S * sfreq)
+        self.width = 1 + 2 * sum(map(len, self._groups))  # with one to spare, so that it is not 0
+
+    def powers(self, eeg_uv: Var, start: Var) -> Var:
+        """They are infinite in a piece that cannot be used, such as one that starts before 0."""
+        parts = [self._of_group(eeg_uv, start, paths) for paths in self._groups]
+        return reshape(op.concat([*parts, doubles([0])], axis=0), self.width)
+
+    def isolated(self, powers: Var, names: Sequence[str]) -> Var:
+        """A flag for each of the named signals, from ``(pieces, width)``."""
+        powers = op.concat([powers, doubles(np.full((1, self.width), math.inf))], axis=0)
+        isolated, first = ar.flags([False] * len(names)), 0
+        for paths in self._groups:
             has = ar.flags([[one in name.split("-") for one in paths] for name in names])
-            isolated = isolated | ar.any_of(has & _isolated(eeg_uv, starts, sfreq, paths), 1)
-    return isolated
+            own = ar.part(powers, first, first + 2 * len(paths))
+            isolated = isolated | ar.any_of(has & _isolated(own, len(paths)), 1)
+            first += 2 * len(paths)
+        return reshape(isolated, len(names))
 
-
-def _isolated(eeg_uv: Var, starts: Var, sfreq: float, paths: Mapping[str, dict[int, int]]) -> Var:
-    montage = from_paths(list(paths), list(paths.values()))
-    electrodes, samples = len(paths), round(PIECE_S * sfreq)
-    basis = _slow_basis(samples)
-    contrasts = doubles(rules.neighbour_contrasts(list(paths)) @ montage.weights)
-
-    def of_piece(start: Var) -> list[Var]:
-        uv = read(eeg_uv, start, samples, montage.sources)
+    def _of_group(self, eeg_uv: Var, start: Var, paths: Mapping[str, dict[int, int]]) -> Var:
+        montage = from_paths(list(paths), list(paths.values()))
+        contrasts = doubles(rules.neighbour_contrasts(list(paths)) @ montage.weights)
+        uv = read(eeg_uv, start, self._samples, montage.sources)
         is_number = ar.below(op.abs(uv), FULL_SCALE / COUNTS_PER_UV)
         is_sound = ~ar.any_of(~is_number, 0, 1) & ~ar.below(start, 0)
         uv = op.where(is_number, uv, doubles(0))
-        parts = op.matmul(contrasts, op.matmul(uv - ar.column(ar.mean(uv, 1)), basis))
+        waves = op.matmul(uv - ar.column(ar.mean(uv, 1)), _slow_basis(self._samples))
+        parts = op.matmul(contrasts, waves)
         local = op.matmul(parts, op.transpose(parts, perm=[0, 2, 1]))
         powers = op.concat([_unexplained(local), _first(local)], axis=0)
-        return [op.where(is_sound, reshape(powers, 2 * electrodes), doubles(math.inf)), is_sound]
+        return op.where(is_sound, reshape(powers, 2 * len(paths)), doubles(math.inf))
 
-    powers, is_sound = ar.for_each(starts, of_piece)
-    medians = reshape(ar.median(powers, ar.count(is_sound, 0)), 2, electrodes)
+
+def _isolated(powers: Var, electrodes: int) -> Var:
+    sound_pieces = ar.count(ar.below(ar.take(powers, 0, axis=1), math.inf), 0)
+    medians = reshape(ar.median(powers, sound_pieces), 2, electrodes)
     unexplained, difference = ar.take(medians, 0), ar.take(medians, 1)
     usual = ar.median(unexplained, integers(electrodes)) * rules.isolated_ratio(electrodes)
     least = ar.at_least(ar.at_least(difference * rules.ISOLATED_SHARE, usual), rules.ISOLATED_UV**2)
