@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from interictal_bridge.export.folder import Exported, export
+from interictal_bridge.export.folder import export
+from interictal_bridge.export.source import Exported
 from needs import program
 
 HERE = Path(__file__).parent / "bridge"
@@ -41,8 +42,10 @@ class Firmware:
 
     @classmethod
     def of(cls, folder, model="alpha-normality-1020", sfreq=250, labels=None, flags=SANITIZED):
-        """Built for this machine."""
-        self = cls(folder, export(str(model), folder / "c", sfreq, labels), [*STRICT, *flags])
+        """Built for this machine. Several models are named with spaces between."""
+        self = cls(
+            folder, export(str(model).split(), folder / "c", sfreq, labels), [*STRICT, *flags]
+        )
         self.compile("example", folder / "c/main.c")
         return self
 
@@ -68,14 +71,16 @@ class Firmware:
         self.run(mode, "in", "out", uv=uv)
         return (self.folder / "out").read_bytes()
 
-    def on_cortex_m4(self, *arguments):
+    def on_cortex_m4(self, *arguments, flags=()):
         """What the same example prints on an emulated board, and what it cost there."""
-        image = self.folder / "image"
+        image = self.folder / "".join(["image", *flags])
         if not image.exists():
             sources = [*self.library, self.folder / "c/main.c", HERE / "cortex_m4.c"]
-            link = "-Wl,--wrap=main,--wrap=ii_detector_push,--section-start=.vectors=0"
+            link = "-Wl,--wrap=main,--wrap=ii_detector_push,--wrap=ii_screen_push"
+            link += ",--section-start=.vectors=0"
             compiler = program("arm-none-eabi-gcc")
-            run(compiler, *STRICT, *CORTEX_M4, "--specs=rdimon.specs", link, *sources, "-o", image)
+            options = [*STRICT, *CORTEX_M4, *flags, "-DII_ON_QEMU", "--specs=rdimon.specs", link]
+            run(compiler, *options, *sources, "-o", image)
         words = ",".join(f"arg={word}" for word in ("example", *arguments))
         return run(
             *(program("qemu-system-arm"), "-M", "mps2-an386", "-nographic", "-nic", "none"),

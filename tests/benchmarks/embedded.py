@@ -1,4 +1,4 @@
-"""Turning a page of the review in a day's EEG, and the exported graphs on 20 minutes."""
+"""Turning a page of the review in a day's EEG, and the exports on 20 minutes."""
 
 import statistics
 import subprocess
@@ -11,10 +11,19 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import speed
 
+import interictal
+import web_example
 from browser import reading
 from reviewing import Served
 
-MODELS = ("alpha-normality", "spectral-entropy", "network-dynamics", "tensor-factors", "combined")
+MODELS = (
+    "screen",
+    "alpha-normality",
+    "spectral-entropy",
+    "network-dynamics",
+    "tensor-factors",
+    "combined",
+)
 RUN_GRAPH = """
 import sys, edfio, numpy as np, onnxruntime
 uv = np.array([signal.data.astype("f4") for signal in edfio.read_edf(sys.argv[2]).signals])
@@ -61,9 +70,23 @@ def graphs(folder):
         )
 
 
+def example_page(folder):
+    """Beside `monitor`, which does the same work in Python."""
+    recording = interictal.read(folder / "20min.edf")
+    uv = recording.read_uv(range(len(recording.channels)), 0, 1200 * 256)
+    monitor = interictal.monitor(256, [channel.label for channel in recording.channels])
+    start = time.perf_counter()
+    for first in range(0, uv.shape[1], 256):
+        monitor.push(uv[:, first : first + 256])
+    peer_ms = (time.perf_counter() - start) / 1.2
+    with web_example.opened(web_example.with_graphs(folder / "page", 256)) as page:
+        print(f"the example page: {web_example.play(page, uv)['cost']}; monitor: {peer_ms:.1f} ms")
+
+
 def main(folder):
     subprocess.run([sys.executable, speed.__file__, folder], check=True)
     graphs(folder)
+    example_page(folder)
     return int(max(page_turns(folder / name) for name in ("20min.edf", "24h.edf")) > 200)
 
 

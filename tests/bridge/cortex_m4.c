@@ -1,30 +1,36 @@
-/* Starts the example on QEMU's MPS2 board, and measures its instructions and stack.
+/* Measures the example's instructions and stack on QEMU's MPS2 board.
  * With -icount shift=0 an instruction takes a nanosecond, and the timer ticks every 40. */
 #include <stdint.h>
 #include <stdio.h>
 
 enum { PAINTED = 4096, PAINT = 0x5AA5C33C, TURNS = 1000000 };
 
-extern void _start(void);
 int __real_main(int argc, char **argv);
-
-__attribute__((section(".vectors"), used)) static const struct {
-    uint32_t stack;
-    void (*reset)(void);
-} vectors = {0x20400000, _start};
 
 static uint32_t longest_push;
 
-/* Weak, since only a detector's export has it. */
-__attribute__((weak)) void __real_ii_detector_push(void *detector, const int32_t *counts);
+typedef void push(void *state, const int32_t *counts);
 
-void __wrap_ii_detector_push(void *detector, const int32_t *counts)
+static void timed(push *real, void *state, const int32_t *counts)
 {
     volatile uint32_t *const value = (volatile uint32_t *)0x40000004;
     const uint32_t before = *value;
-    __real_ii_detector_push(detector, counts);
+    real(state, counts);
     const uint32_t instructions = 40 * (before - *value);
     longest_push = instructions > longest_push ? instructions : longest_push;
+}
+
+/* Weak, since only some exports have them. */
+__attribute__((weak)) push __real_ii_detector_push, __real_ii_screen_push;
+
+void __wrap_ii_detector_push(void *detector, const int32_t *counts)
+{
+    timed(__real_ii_detector_push, detector, counts);
+}
+
+void __wrap_ii_screen_push(void *screen, const int32_t *counts)
+{
+    timed(__real_ii_screen_push, screen, counts);
 }
 
 int __wrap_main(int argc, char **argv)

@@ -24,9 +24,7 @@ bool ii_detector_init(ii_detector *self, const ii_detector_tables *t, ii_sensiti
                       ii_alarm_sink sink, void *context, int32_t *workspace, size_t words)
 {
     const size_t own = CHANNELS * KEPT + ii_inputs_words(t->front_end, &t->quality, t->pending);
-    for (size_t i = 0; i < sizeof *self; i++) {
-        ((unsigned char *)self)[i] = 0; /* a compound literal might be built on the stack */
-    }
+    ii_clear(self, sizeof *self);
     if (words < own || !sink || (unsigned)sensitivity > II_SENSITIVITY_HIGH ||
         !ii_front_end_init(&self->front_end, t->front_end, workspace + own, words - own)) {
         return false;
@@ -106,13 +104,40 @@ static void learn(const ii_detector_tables *t, ii_detector_channel *channel, boo
     }
 }
 
+static void tell(const ii_detector *self, bool has_ended)
+{
+    ii_alarm alarm = ii_latest_alarm(&self->alarms, self->tables);
+    alarm.has_ended = has_ended;
+    alarm.now_ms = ii_milliseconds(self->tables->front_end, self->received);
+    self->sink(self->context, &alarm);
+}
+
+static void end_alarm(ii_detector *self)
+{
+    if (self->alarms.is_open) {
+        self->alarms.is_open = false;
+        tell(self, true);
+    }
+}
+
+/* `is_judged` says whether the latest window has log-odds. */
+static void follow_alarms(ii_detector *self, bool is_judged)
+{
+    if (ii_alarm_is_over(&self->alarms, self->tables, self->window.onset_ms)) {
+        end_alarm(self);
+    }
+    if (is_judged && ii_follow_alarms(&self->alarms, self->tables, self->window)) {
+        tell(self, false);
+    }
+}
+
 static void judge(ii_detector *self)
 {
     self->is_raised = theta_is_raised(self, self->channels) ||
                       theta_is_raised(self, self->channels + II_PAIRS);
     self->baseline_windows += !self->is_raised && self->baseline_windows < UINT32_MAX;
-    ii_judge_measures(self);
-    ii_follow_alarms(self, self->state != II_NO_BASELINE);
+    ii_judge_measures(self->tables, self->measures[0], self->measures[1], &self->window);
+    follow_alarms(self, self->state != II_NO_BASELINE);
 }
 
 static void do_task(ii_detector *self)
@@ -152,7 +177,7 @@ static void end_second(ii_detector *self)
     self->window.onset_ms = self->run_start_ms + 1000 * (self->run_seconds - 2);
     self->state = state_of_window(self);
     if (self->state == II_ARTEFACT) {
-        ii_follow_alarms(self, false);
+        follow_alarms(self, false);
     } else {
         self->next_task = SPECTRA;
     }
@@ -182,12 +207,12 @@ void ii_detector_push(ii_detector *self, const int32_t *counts)
 
 void ii_detector_break(ii_detector *self, uint32_t lost_samples)
 {
-    const ii_front_end_tables *f = self->tables->front_end;
     ii_front_end_break(&self->front_end, take_filtered, self);
     while (self->next_task < DONE) {
         do_task(self);
     }
-    ii_close_alarms(self);
+    self->alarms.latest_count = 0;
+    end_alarm(self);
     for (uint32_t channel = 0; channel < CHANNELS; channel++) {
         for (uint32_t column = 0; column < II_LEVEL; column++) {
             self->channels[channel].smoothed[column] = 0;
@@ -195,7 +220,7 @@ void ii_detector_break(ii_detector *self, uint32_t lost_samples)
     }
     ii_inputs_begin_run(&self->inputs);
     self->received += lost_samples;
-    self->run_start_ms = self->received * 1000 * f->up / ((uint64_t)f->down * II_SECOND);
+    self->run_start_ms = ii_milliseconds(self->tables->front_end, self->received);
     self->run_seconds = self->filled = 0;
     self->state = II_ARTEFACT;
 }

@@ -3,34 +3,27 @@
 
 enum { WINDOW_MS = 2000 };
 
-static void tell(const ii_detector *self, bool has_ended)
+ii_alarm ii_latest_alarm(const ii_alarms *alarms, const ii_detector_tables *t)
 {
-    const ii_alarms *alarms = &self->alarms;
-    const ii_front_end_tables *f = self->tables->front_end;
     const float leftness = alarms->leftness / (float)alarms->side_count;
-    const float margin = self->tables->side_margin;
+    const float margin = t->side_margin;
     const float halvings = ii_clamped((alarms->peak - alarms->threshold) * 1.442695f, 0, 15);
     const uint32_t against = ii_exp2_neg((uint32_t)(halvings * 16777216.0f));
     ii_alarm alarm = {
-        .has_ended = has_ended,
         .side = II_UNDETERMINED,
         .per_mille = (uint32_t)ii_divided(1000 * II_SCORE_ONE, II_SCORE_ONE + against),
         .onset_ms = alarms->start_ms,
-        .now_ms = self->received * 1000 * f->up / ((uint64_t)f->down * II_SECOND),
         .duration_ms = (uint32_t)(alarms->end_ms - alarms->start_ms),
     };
     if (leftness >= margin || leftness <= -margin) {
         alarm.side = leftness > 0 ? II_LEFT : II_RIGHT;
     }
-    self->sink(self->context, &alarm);
+    return alarm;
 }
 
-static void end(ii_detector *self)
+bool ii_alarm_is_over(const ii_alarms *alarms, const ii_detector_tables *t, uint64_t onset_ms)
 {
-    if (self->alarms.is_open) {
-        self->alarms.is_open = false;
-        tell(self, true);
-    }
+    return onset_ms + WINDOW_MS > alarms->end_ms + t->merge_ms;
 }
 
 /* Keeps the window, and gives the mean of the latest. Absent ones count as the least. */
@@ -66,38 +59,23 @@ static void begin(ii_alarms *alarms)
     }
 }
 
-void ii_follow_alarms(ii_detector *self, bool is_judged)
+bool ii_follow_alarms(ii_alarms *alarms, const ii_detector_tables *t, ii_judged_window window)
 {
-    const ii_detector_tables *t = self->tables;
-    ii_alarms *alarms = &self->alarms;
-    ii_judged_window window = self->window;
-    if (window.onset_ms + WINDOW_MS > alarms->end_ms + t->merge_ms) {
-        end(self);
-    }
-    if (!is_judged) {
-        return;
-    }
     window.log_odds = ii_clamped(window.log_odds, t->least_odds, t->most_odds);
     const float level = level_with(alarms, window, t->least_odds);
     if (level < alarms->threshold) {
-        return;
+        return false;
     }
     alarms->end_ms = window.onset_ms + WINDOW_MS;
     if (!alarms->is_open) {
         begin(alarms);
         alarms->peak = level;
-        tell(self, false);
-        return;
+        return true;
     }
     alarms->peak = level > alarms->peak ? level : alarms->peak;
     if (window.log_odds >= alarms->threshold && alarms->side_count < t->side_windows) {
         alarms->leftness += window.leftness;
         alarms->side_count++;
     }
-}
-
-void ii_close_alarms(ii_detector *self)
-{
-    self->alarms.latest_count = 0;
-    end(self);
+    return false;
 }

@@ -132,13 +132,13 @@ static float sum_of_trees(const ii_detector_tables *t, const float *own, const f
     return sum;
 }
 
-void ii_judge_measures(ii_detector *self)
+void ii_judge_measures(const ii_detector_tables *t, const float *left, const float *right,
+                       ii_judged_window *window)
 {
-    const float *left = self->measures[0], *right = self->measures[1];
-    self->window.log_odds = sum_of_trees(self->tables, left, right);
-    keep_largest(&self->window.log_odds, sum_of_trees(self->tables, right, left));
-    self->window.leftness = 0;
+    window->log_odds = sum_of_trees(t, left, right);
+    keep_largest(&window->log_odds, sum_of_trees(t, right, left));
+    window->leftness = 0;
     for (uint32_t i = 0; i < II_DETECTOR_MEASURES; i++) {
-        self->window.leftness += (left[i] - right[i]) * self->tables->side_weights[i];
+        window->leftness += (left[i] - right[i]) * t->side_weights[i];
     }
 }

@@ -64,23 +64,37 @@ void ii_inputs_push(ii_inputs *self, const int32_t *counts)
     }
 }
 
-uint32_t ii_channel_faults(const ii_inputs *self, uint32_t channel, const int32_t *x)
+uint64_t ii_inputs_carried(const ii_inputs *self)
 {
     const ii_front_end_tables *f = self->front_end;
-    const int32_t *recorded = self->faults + self->filtered_windows % self->pending * f->inputs;
-    /* Inputs since the first one that the filters carry into this window. */
     const uint64_t first = self->filtered_windows * self->window;
     const uint64_t position =
         first > f->filter_reach ? (first - f->filter_reach) * f->down / f->up : 0;
-    const uint64_t reached = self->received - position + (f->resampler ? f->resampler_reach - 1 : 0);
-    uint32_t faults = ii_filtered_faults(self->quality, x, self->window);
+    return self->received - position + (f->resampler ? f->resampler_reach - 1 : 0);
+}
+
+bool ii_inherited_faults(const ii_inputs *self, uint32_t channel, uint32_t *faults)
+{
+    const ii_front_end_tables *f = self->front_end;
+    const int32_t *recorded = self->faults + self->filtered_windows % self->pending * f->inputs;
+    const uint64_t carried = ii_inputs_carried(self);
     bool has_input = false;
+    *faults = 0;
     for (uint32_t input = 0; input < f->inputs; input++) {
         if (f->weights[channel * f->inputs + input]) {
             const int32_t since = self->watches[input * II_WATCH_WORDS + II_WATCH_SINCE_MISSING];
-            faults |= (uint64_t)since < reached ? (uint32_t)II_LOST : (uint32_t)recorded[input];
+            *faults |= (uint64_t)since < carried ? (uint32_t)II_LOST : (uint32_t)recorded[input];
             has_input = true;
         }
     }
-    return has_input ? faults & self->quality->rejecting : (uint32_t)II_LOST;
+    return has_input;
+}
+
+uint32_t ii_channel_faults(const ii_inputs *self, uint32_t channel, const int32_t *x)
+{
+    uint32_t faults;
+    if (!ii_inherited_faults(self, channel, &faults)) {
+        return II_LOST;
+    }
+    return (faults | ii_filtered_faults(self->quality, x, self->window)) & self->quality->rejecting;
 }

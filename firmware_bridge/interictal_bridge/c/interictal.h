@@ -114,7 +114,7 @@ typedef struct {
     uint32_t muscle_block, muscle_rows;
     const int32_t *muscle_basis; /* [rows][block], Q30 */
     uint64_t muscle_limit;       /* of the sum of squares, Q16 */
-ii_structure_tables structure;
+    ii_structure_tables structure;
 } ii_quality_tables;
 
 /* The faults of the inputs, kept until their window has come through the filters. */
@@ -270,6 +270,33 @@ void ii_detector_break(ii_detector *self, uint32_t lost_samples);
 /* Of the latest window. Unless it is II_JUDGED or II_SHORT_BASELINE, silence means nothing. */
 ii_detector_state ii_detector_status(const ii_detector *self);
 
+/* ---- What the screen says. The screen itself is in interictal_screen.h ---- */
+
+typedef enum { II_FOUND, II_UPDATED, II_WITHDRAWN } ii_finding_change;
+typedef enum { II_SEIZURE, II_PERIODIC, II_RHYTHMIC, II_SHARP_TRANSIENTS } ii_finding_kind;
+typedef enum { II_ON_THE_LEFT, II_ON_THE_RIGHT, II_ON_BOTH_SIDES, II_SIDE_UNCLEAR } ii_finding_side;
+
+/* A candidate for a reader. Times count from ii_screen_init, with the gaps. */
+typedef struct {
+    uint64_t onset_ms, now_ms; /* sharp transients have the time of their clearest example */
+    uint32_t duration_ms;
+    uint32_t id;        /* from 1. An update or a withdrawal has that of the finding it changes */
+    uint32_t per_mille; /* confidence, not a probability: 500 is the limit */
+    uint32_t count;     /* of the sharp transients so far, and 1 for other kinds */
+    ii_finding_change change;
+    ii_finding_kind kind;
+    ii_finding_side side;
+} ii_finding;
+
+typedef enum {
+    II_SCREEN_TOO_SHORT, /* no ten seconds have come through the filters since the start or a gap */
+    II_SCREEN_JUDGING,
+    II_SCREEN_NO_SIGNAL,
+    II_SCREEN_LOST_SAMPLES,
+    II_SCREEN_TOO_FEW_ELECTRODES,
+    II_SCREEN_NOT_EEG
+} ii_screen_state;
+
 /* ---- Wire protocol, to `interictal stream wire:PORT` ---- */
 
 #define II_WIRE_VERSION 1
@@ -279,6 +306,8 @@ ii_detector_state ii_detector_status(const ii_detector *self);
 #define II_WIRE_FRAME_BYTES(packet) ((packet) + (packet) / 254 + 3)
 #define II_WIRE_DESCRIPTION_BYTES(channels) II_WIRE_FRAME_BYTES(16 + 25 * (channels))
 #define II_WIRE_ALARM_BYTES II_WIRE_FRAME_BYTES(18)
+#define II_WIRE_FINDING_BYTES II_WIRE_FRAME_BYTES(27)
+#define II_WIRE_SCREEN_STATE_BYTES II_WIRE_FRAME_BYTES(7)
 #define II_WIRE_SAMPLES_BYTES(values) II_WIRE_FRAME_BYTES(14 + 4 * (values))
 
 typedef struct {
@@ -309,6 +338,11 @@ size_t ii_wire_samples(ii_wire *self, const int32_t *values /* [samples][channel
 
 /* Send it after the samples that were pushed before it. A host of release 0.1 ignores it. */
 size_t ii_wire_alarm(const ii_alarm *alarm, uint8_t *out, size_t room);
+
+/* Send a finding after the samples that were pushed before it, and the screen's state with each
+ * description. Hosts before release 0.3 ignore both. */
+size_t ii_wire_finding(const ii_finding *finding, uint8_t *out, size_t room);
+size_t ii_wire_screen_state(ii_screen_state state, uint8_t *out, size_t room);
 
 /* Count samples that were not sent, so that the host sees the gap. */
 void ii_wire_skip(ii_wire *self, uint32_t samples);

@@ -36,12 +36,32 @@ static inline uint32_t ii_magnitude(int32_t x)
 
 static inline int64_t ii_dot(const int32_t *a, const int32_t *b, uint32_t count)
 {
-    const int32_t *const end = a + count;
+    const int32_t *const end = a + count, *const end_of_fours = end - count % 4;
     int64_t sum = 0;
+    for (; a != end_of_fours; a += 4, b += 4) { /* on a Cortex-M4, in two thirds of the time */
+        sum += (int64_t)a[0] * b[0];
+        sum += (int64_t)a[1] * b[1];
+        sum += (int64_t)a[2] * b[2];
+        sum += (int64_t)a[3] * b[3];
+    }
     while (a != end) {
         sum += (int64_t)*a++ * *b++;
     }
     return sum;
+}
+
+/* A compound literal might be built on the stack. */
+static inline void ii_clear(void *state, size_t bytes)
+{
+    for (size_t i = 0; i < bytes; i++) {
+        ((unsigned char *)state)[i] = 0;
+    }
+}
+
+/* The time that so many inputs take. The detector and the screen both work at 128 Hz. */
+static inline uint64_t ii_milliseconds(const ii_front_end_tables *t, uint64_t inputs)
+{
+    return inputs * 1000 * t->up / ((uint64_t)t->down * 128);
 }
 
 size_t ii_front_end_words(const ii_front_end_tables *tables);
@@ -80,8 +100,14 @@ void ii_inputs_init(ii_inputs *self, const ii_front_end_tables *front_end,
 void ii_inputs_begin_run(ii_inputs *self);
 void ii_inputs_push(ii_inputs *self, const int32_t *counts);
 
-/* The rejecting faults of a channel's window `x`, which has just left the filters. After the last
- * channel, add one to `filtered_windows`. */
+/* These three are about the window that has just left the filters. After the last channel, add one
+ * to `filtered_windows`. This is how many of the latest inputs the filters carry into it. */
+uint64_t ii_inputs_carried(const ii_inputs *self);
+
+/* Sets what a channel inherits from its inputs. False if it has none. */
+bool ii_inherited_faults(const ii_inputs *self, uint32_t channel, uint32_t *faults);
+
+/* The rejecting faults of a channel, whose filtered samples are `x`. */
 uint32_t ii_channel_faults(const ii_inputs *self, uint32_t channel, const int32_t *x);
 
 /* `power` gets 1 + bands sums, in an arbitrary unit. `fft` is room for 2 * nfft words. */

@@ -3,8 +3,9 @@
  *   example                   run the self-test
  *   example score  IN         print the score
  *   example detect IN         print a seizure detector's alarms
- *   example filter IN OUT     write the model's channels
- *   example wire   IN OUT     write frames, with any alarms, for `interictal stream wire:PORT`
+ *   example screen IN         print the screen's findings
+ *   example filter IN OUT     write the first model's channels
+ *   example wire   IN OUT     write frames, with alarms and findings, for `interictal stream`
  *
  * IN, and the OUT of `filter`, hold int32 counts in the machine's byte order, one of each channel
  * after another. Firmware would get them from ii_ads1299_decode and ii_ads1299_counts.
@@ -20,6 +21,24 @@ static int32_t workspace[II_MODEL_WORDS];
 
 #if II_MODEL_HAS_DETECTOR
 static ii_detector detector;
+#endif
+
+#if II_MODEL_HAS_SCREEN
+static ii_screen screen;
+#if II_MODEL_HAS_DETECTOR /* `wire` runs both at once */
+static int32_t screen_workspace[II_MODEL_SCREEN_WORDS];
+#else
+static int32_t *const screen_workspace = workspace;
+#endif
+#endif
+
+#ifdef II_ON_QEMU
+/* QEMU's MPS2 board starts from these two words, which the linker must put at address 0. */
+extern void _start(void);
+__attribute__((section(".vectors"), used)) static const struct {
+    uint32_t top_of_stack;
+    void (*reset)(void);
+} vectors = {0x20400000, _start};
 #endif
 
 static int fail(const char *what, const char *why)
@@ -106,6 +125,50 @@ static int detect(FILE *in)
 #endif
 }
 
+#if II_MODEL_HAS_SCREEN
+static void print_finding(void *context, const ii_finding *finding)
+{
+    static const char *const changes[] = {"finding", "finding_updated", "finding_withdrawn"};
+    static const char *const kinds[] = {"seizure", "periodic", "rhythmic", "sharp-transient"};
+    static const char *const sides[] = {"left", "right", "both", "undetermined"};
+    (void)context;
+    printf("%s id %lu kind %s side %s onset_ms %lu duration_ms %lu count %lu per_mille %u "
+           "now_ms %lu\n",
+           changes[finding->change], (unsigned long)finding->id, kinds[finding->kind],
+           sides[finding->side], (unsigned long)finding->onset_ms,
+           (unsigned long)finding->duration_ms, (unsigned long)finding->count,
+           (unsigned)finding->per_mille, (unsigned long)finding->now_ms);
+}
+
+static void send_finding(void *out, const ii_finding *finding)
+{
+    uint8_t frame[II_WIRE_FINDING_BYTES];
+    fwrite(frame, 1, ii_wire_finding(finding, frame, sizeof frame), out);
+}
+#endif
+
+static int look_for_findings(FILE *in)
+{
+#if II_MODEL_HAS_SCREEN
+    int32_t counts[II_MODEL_INPUTS];
+    ii_screen_init(&screen, &ii_model_screen, print_finding, NULL, screen_workspace,
+                   II_MODEL_SCREEN_WORDS);
+    while (read_sample(in, counts)) {
+        ii_screen_push(&screen, counts);
+    }
+    ii_screen_finish(&screen);
+    if (!ii_screen_seconds_judged(&screen)) {
+        return fail(II_MODEL_NAME, "not judged: no ten seconds look like EEG on both sides");
+    }
+    printf("seconds_judged %lu\ntrained_on %s\nCandidates for a reader, not a diagnosis.\n",
+           (unsigned long)ii_screen_seconds_judged(&screen), II_MODEL_TRAINED_ON);
+    return 0;
+#else
+    (void)in;
+    return fail(II_MODEL_NAME, "this export has no screen");
+#endif
+}
+
 static void write_channels(void *out, const int32_t *signals)
 {
     int32_t channels[II_MODEL_CHANNELS];
@@ -135,29 +198,59 @@ static void send(FILE *in, FILE *out)
     ii_detector_init(&detector, &ii_model_detector, II_SENSITIVITY_USUAL, send_alarm, out,
                      workspace, II_MODEL_WORDS);
 #endif
+#if II_MODEL_HAS_SCREEN
+    ii_screen_init(&screen, &ii_model_screen, send_finding, out, screen_workspace,
+                   II_MODEL_SCREEN_WORDS);
+#endif
     while ((samples = fread(counts, sizeof counts / SAMPLES_A_FRAME, SAMPLES_A_FRAME, in)) > 0) {
         if (wire.counter % II_MODEL_RATE_CEILING < SAMPLES_A_FRAME) {
             fwrite(frame, 1, ii_wire_describe(&wire, frame, sizeof frame), out);
+#if II_MODEL_HAS_SCREEN
+            const ii_screen_state state = ii_screen_status(&screen);
+            fwrite(frame, 1, ii_wire_screen_state(state, frame, sizeof frame), out);
+#endif
         }
         fwrite(frame, 1, ii_wire_samples(&wire, counts, samples, frame, sizeof frame), out);
-#if II_MODEL_HAS_DETECTOR
         for (size_t sample = 0; sample < samples; sample++) {
+#if II_MODEL_HAS_DETECTOR
             ii_detector_push(&detector, counts + sample * II_MODEL_INPUTS);
-        }
 #endif
+#if II_MODEL_HAS_SCREEN
+            ii_screen_push(&screen, counts + sample * II_MODEL_INPUTS);
+#endif
+        }
     }
 #if II_MODEL_HAS_DETECTOR
     ii_detector_break(&detector, 0);
+#endif
+#if II_MODEL_HAS_SCREEN
+    ii_screen_finish(&screen);
 #endif
 }
 
 static bool passes_self_test(void)
 {
+    bool passes = ii_self_test(workspace, II_MODEL_WORDS);
 #if II_MODEL_HAS_DETECTOR
-    return ii_detector_self_test(&detector, workspace, II_MODEL_WORDS);
-#else
-    return ii_self_test(workspace, II_MODEL_WORDS);
+    passes = passes && ii_detector_self_test(&detector, workspace, II_MODEL_WORDS);
 #endif
+#if II_MODEL_HAS_SCREEN
+    passes = passes && ii_screen_self_test(&screen, workspace, II_MODEL_WORDS);
+#endif
+    return passes;
+}
+
+typedef int (*answer)(FILE *in);
+
+static answer answer_for(const char *word)
+{
+    if (!strcmp(word, "score")) {
+        return score;
+    }
+    if (!strcmp(word, "detect")) {
+        return detect;
+    }
+    return strcmp(word, "screen") ? NULL : look_for_findings;
 }
 
 int main(int argc, char **argv)
@@ -169,16 +262,16 @@ int main(int argc, char **argv)
         printf("%s: the self-test passed, on simulated input\n", II_MODEL_NAME);
         return 0;
     }
-    const bool scoring = argc == 3 && (!strcmp(argv[1], "score") || !strcmp(argv[1], "detect"));
+    const answer scoring = argc == 3 ? answer_for(argv[1]) : NULL;
     if (!scoring && (argc != 4 || (strcmp(argv[1], "filter") && strcmp(argv[1], "wire")))) {
-        return 1 + fail("usage", "example [score IN | detect IN | filter IN OUT | wire IN OUT]");
+        return 1 + fail("usage", "example [score|detect|screen IN] [filter|wire IN OUT]");
     }
     FILE *in = fopen(argv[2], "rb");
     if (!in) {
         return fail(argv[2], "cannot be read");
     }
     if (scoring) {
-        const int status = strcmp(argv[1], "score") ? detect(in) : score(in);
+        const int status = scoring(in);
         fclose(in);
         return status;
     }

@@ -9,12 +9,14 @@ static uint32_t scramble(uint32_t x)
 }
 
 /* An offset, a triangle wave near 10 Hz, and noise in six octaves. Every third input shares much of
- * its noise, so that together they have the structure of EEG. */
+ * its noise, so that together they have the structure of EEG. Each sample has a little noise of its
+ * own, since at a high rate the steps between ticks would look clipped. */
 static int32_t simulated(uint32_t sample, uint32_t input)
 {
     const uint32_t tick = sample * 256 / II_MODEL_RATE_CEILING;
     const int32_t phase = (int32_t)((tick + 7 * input) % (24 + input % 5) * 26 / (24 + input % 5));
     int32_t count = (int32_t)input * 100000 + 250 * (phase < 13 ? phase : 26 - phase);
+    count += (int32_t)(scramble(sample * 128 + input) % 128);
     for (uint32_t octave = 0; octave < 6; octave++) {
         const uint32_t seed = ((tick >> octave) * 8 + octave) * 1024;
         count += (int32_t)(scramble(seed + input) % 1024 + scramble(seed + 999 + input % 3) % 4096);
@@ -29,33 +31,50 @@ static void simulate(uint32_t sample, int32_t *counts)
     }
 }
 
+typedef struct {
+    const ii_front_end_tables *tables;
+    uint32_t crc;
+} checksum;
+
 static void add_to_crc(void *context, const int32_t *signals)
 {
-    uint32_t *crc = context;
-    int32_t channels[II_MODEL_CHANNELS];
-    ii_rereference(&ii_model_front_end, signals, NULL, channels);
-    for (int channel = 0; channel < II_MODEL_CHANNELS; channel++) {
+    checksum *sum = context;
+    int32_t channels[II_MODEL_MOST_CHANNELS];
+    ii_rereference(sum->tables, signals, NULL, channels);
+    for (uint32_t channel = 0; channel < sum->tables->outputs; channel++) {
         for (int shift = 0; shift < 32; shift += 8) {
-            *crc = ii_crc32(*crc, (uint8_t)((uint32_t)channels[channel] >> shift));
+            sum->crc = ii_crc32(sum->crc, (uint8_t)((uint32_t)channels[channel] >> shift));
         }
     }
 }
 
-static bool front_end_passes(int32_t *workspace, size_t words)
+static bool front_end_passes(uint32_t model, int32_t *workspace, size_t words)
 {
+    static const uint32_t expected[] = {II_MODEL_TEST_CRCS};
     ii_front_end front_end;
     int32_t counts[II_MODEL_INPUTS];
-    uint32_t crc = 0;
-    if (!ii_front_end_init(&front_end, &ii_model_front_end, workspace, words)) {
+    checksum sum = {ii_model_front_ends[model], 0};
+    if (!ii_front_end_init(&front_end, sum.tables, workspace, words)) {
         return false;
     }
     for (uint32_t sample = 0; sample < II_MODEL_TEST_SAMPLES; sample++) {
         simulate(sample, counts);
-        ii_front_end_push(&front_end, counts, add_to_crc, &crc);
+        ii_front_end_push(&front_end, counts, add_to_crc, &sum);
     }
-    ii_front_end_break(&front_end, add_to_crc, &crc);
-    return crc == II_MODEL_TEST_CRC;
+    ii_front_end_break(&front_end, add_to_crc, &sum);
+    return sum.crc == expected[model];
 }
+
+#if II_MODEL_HAS_DETECTOR
+static uint32_t model_with(const ii_front_end_tables *front_end)
+{
+    uint32_t model = 0;
+    while (model + 1 < II_MODEL_COUNT && ii_model_front_ends[model] != front_end) {
+        model++;
+    }
+    return model;
+}
+#endif
 
 #if II_MODEL_HAS_SCORE
 static bool score_passes(int32_t *workspace, size_t words)
@@ -92,7 +111,7 @@ static bool is_near(float x, float expected, float tolerance)
 bool ii_detector_self_test(ii_detector *detector, int32_t *workspace, size_t words)
 {
     int32_t counts[II_MODEL_INPUTS];
-    if (!front_end_passes(workspace, words) ||
+    if (!front_end_passes(model_with(ii_model_detector.front_end), workspace, words) ||
         !ii_detector_init(detector, &ii_model_detector, II_SENSITIVITY_USUAL, ignore, NULL,
                           workspace, words)) {
         return false;
@@ -108,11 +127,46 @@ bool ii_detector_self_test(ii_detector *detector, int32_t *workspace, size_t wor
 }
 #endif
 
+#if II_MODEL_HAS_SCREEN
+static void ignore_finding(void *context, const ii_finding *finding)
+{
+    (void)context;
+    (void)finding;
+}
+
+/* The runtime's network has floating point, so its logits are met only nearly. */
+bool ii_screen_self_test(ii_screen *screen, int32_t *workspace, size_t words)
+{
+    static const int16_t expected[II_CELLS * II_SIDES] = {II_MODEL_SCREEN_TEST_LOGITS};
+    const int32_t tolerance = 256 / 8; /* of their mean difference */
+    int32_t counts[II_MODEL_INPUTS], difference = 0;
+    if (!ii_screen_init(screen, &ii_model_screen, ignore_finding, NULL, workspace, words)) {
+        return false;
+    }
+    for (uint32_t sample = 0; sample < II_MODEL_SCREEN_TEST_SAMPLES; sample++) {
+        simulate(sample, counts);
+        ii_screen_push(screen, counts);
+    }
+    ii_screen_finish(screen);
+    for (uint32_t i = 0; i < II_CELLS * II_SIDES; i++) {
+        const int32_t found = screen->network.logits[i / II_SIDES][i % II_SIDES][II_LOGITS - 1];
+        difference += found > expected[i] ? found - expected[i] : expected[i] - found;
+    }
+    return ii_screen_seconds_judged(screen) == II_PAGE_SECONDS &&
+           difference <= tolerance * II_CELLS * II_SIDES;
+}
+#endif
+
 bool ii_self_test(int32_t *workspace, size_t words)
 {
+    for (uint32_t model = 0; model < II_MODEL_COUNT; model++) {
+        if (!front_end_passes(model, workspace, words)) {
+            return false;
+        }
+    }
 #if II_MODEL_HAS_SCORE
-    return front_end_passes(workspace, words) && score_passes(workspace, words);
+    return score_passes(workspace, words);
 #else
-    return front_end_passes(workspace, words);
+    return true;
 #endif
 }

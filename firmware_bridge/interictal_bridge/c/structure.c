@@ -45,13 +45,23 @@ static int64_t within(int64_t x, int64_t limit)
     return x > limit ? limit : x < -limit ? -limit : x;
 }
 
-size_t ii_structure_words(const ii_structure_tables *t)
+/* Stretches lie side by side. If they leave some of the window, one more ends with it. */
+static uint32_t stretches_at_once(const ii_structure_tables *t)
 {
-    return (size_t)t->channels * (8 + t->lag + 1) + 6 * (size_t)cell(t->channels, 0);
+    return t->seconds < t->stretch ? 0 : t->seconds % t->stretch ? 2 : 1;
 }
 
-static arrays arrays_in(int32_t *words, uint32_t n)
+size_t ii_structure_words(const ii_structure_tables *t)
 {
+    if (!t->channels) {
+        return 0;
+    }
+    return t->channels * (8 + t->lag + 1) + 2 * (1 + stretches_at_once(t)) * cell(t->channels, 0);
+}
+
+static arrays arrays_in(int32_t *words, const ii_structure_tables *t)
+{
+    const uint32_t n = t->channels, kept = stretches_at_once(t);
     int32_t *matrices = words + 8 * n;
     const uint32_t size = 2 * cell(n, 0);
     return (arrays){
@@ -60,8 +70,8 @@ static arrays arrays_in(int32_t *words, uint32_t n)
         .scales = {words + 4 * n},
         .shifts = {words + 6 * n},
         .second = {matrices},
-        .stretches = {{matrices + size}, {matrices + 2 * size}},
-        .means = matrices + 3 * size,
+        .stretches = {{matrices + size}, {matrices + kept * size}},
+        .means = matrices + (1 + kept) * size,
     };
 }
 
@@ -155,12 +165,11 @@ static void add_to(wide sum, wide matrix, uint32_t cells)
     }
 }
 
-/* Stretches lie side by side, apart from the last, which ends with the window. */
 static bool second_is_not_eeg(const ii_structure_tables *t, const arrays *a, uint32_t second)
 {
     const uint32_t cells = cell(t->channels, 0), terms = t->bins_per_second - t->lag;
     bool is_not_eeg = false;
-    for (uint32_t last = 0; t->seconds >= t->stretch && last < 2; last++) {
+    for (uint32_t last = 0; last < stretches_at_once(t); last++) {
         const uint32_t first = last ? t->seconds - t->stretch : second - second % t->stretch;
         if (second == first) {
             clear(a->stretches[last], cells);
@@ -198,7 +207,7 @@ void ii_follow_structure(ii_inputs *self, uint32_t at, const int32_t *counts)
 {
     const ii_structure_tables *t = &self->quality->structure;
     const uint32_t n = t->channels, bins = t->seconds * t->bins_per_second;
-    const arrays a = arrays_in(self->structure, n);
+    const arrays a = arrays_in(self->structure, t);
     if (at == 0) {
         self->bin = 0;
         self->is_not_eeg = false;

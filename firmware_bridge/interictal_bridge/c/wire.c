@@ -1,7 +1,7 @@
 /* The sending side of the wire protocol: a packet and its CRC, stuffed by COBS, between zeros. */
 #include "interictal.h"
 
-enum { DESCRIPTION = 1, SAMPLES = 2, ALARM = 3, MAX_LABEL = 16 };
+enum { DESCRIPTION = 1, SAMPLES = 2, ALARM = 3, FINDING = 4, SCREEN_STATE = 5, MAX_LABEL = 16 };
 
 typedef struct {
     uint8_t *out;
@@ -148,6 +148,28 @@ size_t ii_wire_alarm(const ii_alarm *alarm, uint8_t *out, size_t room)
     put(&w, alarm->per_mille, 2);
     put(&w, (uint32_t)(alarm->now_ms - alarm->onset_ms), 4);
     put(&w, alarm->duration_ms, 4);
+    return end(&w);
+}
+
+size_t ii_wire_finding(const ii_finding *finding, uint8_t *out, size_t room)
+{
+    const uint64_t ago_ms = finding->now_ms - finding->onset_ms;
+    writer w = begin(out, room, FINDING);
+    put(&w, finding->id, 4);
+    put(&w, (uint32_t)finding->change, 1);
+    put(&w, (uint32_t)finding->kind, 1);
+    put(&w, (uint32_t)finding->side, 1);
+    put(&w, finding->per_mille, 2);
+    put(&w, ago_ms < UINT32_MAX ? (uint32_t)ago_ms : UINT32_MAX, 4);
+    put(&w, finding->duration_ms, 4);
+    put(&w, finding->count, 4);
+    return end(&w);
+}
+
+size_t ii_wire_screen_state(ii_screen_state state, uint8_t *out, size_t room)
+{
+    writer w = begin(out, room, SCREEN_STATE);
+    put(&w, (uint32_t)state, 1);
     return end(&w);
 }
 

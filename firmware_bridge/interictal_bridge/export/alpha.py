@@ -1,25 +1,24 @@
 """The tables with which the C library computes the whole alpha-normality score."""
 
-from typing import Any
-
 import numpy as np
 
 from interictal.background.methods.alpha_normality import fft_size, variants
 from interictal.background.standing import REFERENCE
-from interictal.bundle.graphs import Arrays
-from interictal.bundle.settings import Settings
+from interictal.bundle.contents import Bundle
+from interictal.recording import Recording
 from interictal.recording.arrays import Floats
 from interictal.usable.choice import SURVEY_WINDOWS
-from interictal_bridge.export import quality
+from interictal_bridge.export import expectation, quality
 from interictal_bridge.export.c_text import Table
 from interictal_bridge.export.front_end import FrontEndTables
+from interictal_bridge.export.whole import Whole
 
 SCORE_ONE = 1 << 16
 
 
-def obstacle(settings: Settings) -> str | None:
-    """What in the settings the C library cannot follow."""
-    signal = settings.signal
+def obstacle(bundle: Bundle) -> str | None:
+    """What in its settings the C library cannot follow."""
+    settings, signal = bundle.settings, bundle.settings.signal
     obstacles = {
         "outlier rejection": settings.quality.outlier_sd,
         "ranked or sampled windows": settings.segments.always_rank or settings.segments.max_windows,
@@ -31,9 +30,8 @@ def obstacle(settings: Settings) -> str | None:
     return quality.obstacle(settings) or own
 
 
-def alpha_tables(front_end: FrontEndTables, tables: Arrays) -> tuple[dict[str, Any], int]:
-    """The fields of ``ii_alpha_tables``, and the words of its workspace."""
-    settings = front_end.bundle.settings
+def whole(front_end: FrontEndTables, test: Recording) -> Whole:
+    settings, tables = front_end.bundle.settings, front_end.bundle.tables
     signal, method, known = settings.signal, settings.method, variants(settings)
     variant, column = known[method.variant], list(known).index(method.variant)
     bands = [i for i, name in enumerate(method.bands_hz) if name in (variant.bands or [name])]
@@ -44,8 +42,7 @@ def alpha_tables(front_end: FrontEndTables, tables: Arrays) -> tuple[dict[str, A
     reference = reference[np.isfinite(reference)]
     history = max(SURVEY_WINDOWS, settings.segments.min_windows)
     fields = {
-        "front_end": "&ii_model_front_end",
-        "quality": quality.quality_tables(front_end),
+        "quality": quality.quality_tables(front_end, signal),
         "window": signal.window,
         "nfft": nfft,
         "tapers": method.tapers,
@@ -61,12 +58,14 @@ def alpha_tables(front_end: FrontEndTables, tables: Arrays) -> tuple[dict[str, A
         "min_windows": settings.segments.min_windows,
         "max_dead_channels": min(settings.quality.max_dead_channels, len(signal.channels)),
         "history": history,
-        "pending": quality.pending_windows(front_end),
+        "pending": quality.pending_windows(front_end, signal),
         "people": len(reference),
         "reference": Table("uint32", np.rint(reference * SCORE_ONE)),
     }
     words = len(signal.channels) * (signal.window + history) + 2 * nfft
-    return fields, front_end.words + words + quality.quality_words(front_end)
+    words += front_end.words + quality.quality_words(front_end, signal)
+    test_score = round((expectation.alpha_score(front_end, test) or 0) * SCORE_ONE)
+    return Whole("alpha", front_end, fields, words, {"TEST_SCORE": f"{test_score}u"})
 
 
 def slepian(samples: int, time_bandwidth: float, count: int) -> Floats:

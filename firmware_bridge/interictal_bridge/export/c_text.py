@@ -47,6 +47,7 @@ class Definitions:
     def __init__(self) -> None:
         self.table_bytes = 0
         self.parts: list[str] = []
+        self._names: dict[tuple[str, bytes], str] = {}  # so that equal tables are stored once
 
     def structure(self, kind: str, name: str, fields: Mapping[str, Any]) -> None:
         self.parts.append(f"const {kind} {name} = {self._value(name, fields, '')};\n")
@@ -54,6 +55,8 @@ class Definitions:
     def _value(self, name: str, value: Any, indent: str) -> str:
         if isinstance(value, Table):
             array = value.array()
+            if (known := self._names.setdefault((value.kind, array.tobytes()), name)) != name:
+                return known
             self.table_bytes += array.nbytes
             is_float = value.kind == "float"
             numbers = textwrap.fill(", ".join(map(single if is_float else str, array.tolist())), 96)
@@ -63,10 +66,14 @@ class Definitions:
             return name
         if isinstance(value, Mapping):
             inner = indent + "    "
-            lines = [
-                f"{inner}.{key} = {self._value(f'{name}_{key}', item, inner)},\n"
-                for key, item in value.items()
-            ]
+            lines = []
+            for (
+                key,
+                item,
+            ) in value.items():  # a field, or an array's element such as ``[II_HIDDEN]``
+                designator = key if key.startswith("[") else f".{key}"
+                text = self._value(f"{name}_{key.strip('[]').lower()}", item, inner)
+                lines.append(f"{inner}{designator} = {text},\n")
             return f"{{\n{''.join(lines)}{indent}}}"
         if isinstance(value, float):
             return single(value)

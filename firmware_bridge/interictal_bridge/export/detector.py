@@ -1,35 +1,33 @@
 """The tables with which the C library runs the whole seizure detector."""
 
-from typing import Any
-
 import numpy as np
 
-from interictal.bundle.settings import Settings
+from interictal.bundle.contents import Bundle
 from interictal.recording import Recording
 from interictal.seizures.features import StepPairer, steps_by_run
 from interictal.seizures.rhythm import alarms, baseline, layout
 from interictal_bridge.export import quality
-from interictal_bridge.export.c_text import Table
+from interictal_bridge.export.c_text import Table, single
 from interictal_bridge.export.front_end import FrontEndTables
+from interictal_bridge.export.whole import Whole
 
 _KEPT_SECONDS = 3
-STATE_BYTES = 8 << 10  # of ``ii_detector``, and the stack that its spectrum needs beyond the usual
-CODE_BYTES = 5 << 10
+_STATE_BYTES = 8 << 10  # of ``ii_detector``, and the stack that its spectrum needs beyond the usual
+_CODE_BYTES = 5 << 10
 
 
-def obstacle(settings: Settings) -> str | None:
-    if settings.method.detector != "rhythm":
+def obstacle(bundle: Bundle) -> str | None:
+    if bundle.settings.method.detector != "rhythm":
         return "Lam's protocol"
-    return quality.obstacle(settings)
+    return quality.obstacle(bundle.settings)
 
 
-def detector_tables(front_end: FrontEndTables) -> tuple[dict[str, Any], int]:
-    """The fields of ``ii_detector_tables``, and the words of its workspace."""
+def whole(front_end: FrontEndTables, test: Recording) -> Whole:
+    signal = front_end.bundle.settings.signal
     tables, window = front_end.bundle.tables, 2 * layout.SFREQ
     fields = {
-        "front_end": "&ii_model_front_end",
-        "quality": quality.quality_tables(front_end),
-        "pending": quality.pending_windows(front_end),
+        "quality": quality.quality_tables(front_end, signal),
+        "pending": quality.pending_windows(front_end, signal),
         "cosine": Table("int32", np.rint(np.cos(2 * np.pi * np.arange(window) / window) * 2**22)),
         "fewest_windows": baseline.FEWEST_WINDOWS,
         "short_below": baseline.SHORT_BELOW,
@@ -53,10 +51,13 @@ def detector_tables(front_end: FrontEndTables) -> tuple[dict[str, Any], int]:
         "merge_ms": min(round(1000 * front_end.bundle.settings.method.merge_s), 2**31),
     }
     samples = len(layout.CHANNELS) * _KEPT_SECONDS * layout.SFREQ
-    return fields, front_end.words + samples + quality.quality_words(front_end)
+    words = front_end.words + samples + quality.quality_words(front_end, signal)
+    log_odds, leftness = _last_window(front_end, test)
+    macros = {"TEST_LOG_ODDS": f"({single(log_odds)})", "TEST_LEFTNESS": f"({single(leftness)})"}
+    return Whole("detector", front_end, fields, words, macros, _CODE_BYTES, _STATE_BYTES)
 
 
-def last_window(front_end: FrontEndTables, recording: Recording) -> tuple[float, float]:
+def _last_window(front_end: FrontEndTables, recording: Recording) -> tuple[float, float]:
     """The runtime's log-odds and evidence for the left, which the self-test must reproduce."""
     bundle, following = front_end.bundle, baseline.FollowingBaseline()
     pairer = StepPairer(bundle.feature_graph, bundle.settings, front_end.montage)

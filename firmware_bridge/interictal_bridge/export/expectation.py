@@ -2,6 +2,7 @@
 
 import math
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from interictal.background.measurement import measure_windows
 from interictal.background.scoring import Scorer
+from interictal.bundle.contents import Bundle
 from interictal.errors import RefusalError
 from interictal.frontend.fixed_point import COUNTS_PER_UV
 from interictal.recording import Recording
@@ -22,21 +24,27 @@ from interictal_bridge.export.front_end import FrontEndTables
 _FOR_A_BASELINE_S = 36
 
 
-def simulated(front_end: FrontEndTables) -> Recording:
-    """The input that ``self_test.c`` makes: enough windows for a score."""
-    settings, rate = front_end.bundle.settings, math.ceil(front_end.sfreq)
-    seconds = min(settings.segments.min_windows * settings.signal.window_s + 1, 600)
-    if front_end.bundle.manifest.method in DETECTORS:
-        seconds = _FOR_A_BASELINE_S
-    tick = np.arange(math.ceil(seconds * rate), dtype=np.uint32) * 256 // rate
+def simulated(front_ends: Sequence[FrontEndTables]) -> Recording:
+    """The input that ``self_test.c`` makes: enough for each model's answer."""
+    front_end = front_ends[0]
+    seconds, rate = max(_seconds_needed(x.bundle) for x in front_ends), math.ceil(front_end.sfreq)
+    sample = np.arange(math.ceil(seconds * rate), dtype=np.uint32)
+    tick = sample * 256 // rate
     inputs = np.arange(len(front_end.labels), dtype=np.uint32)[:, None]
     period = 24 + inputs % 5
     phase = (tick + 7 * inputs) % period * 26 // period
     counts = inputs * 100_000 + 250 * np.minimum(phase, 26 - phase)
+    counts += _scramble(sample * 128 + inputs) % 128
     for octave in range(6):
         seed = ((tick >> octave) * 8 + octave) * 1024
         counts += _scramble(seed + inputs) % 1024 + _scramble(seed + 999 + inputs % 3) % 4096
     return Recording.from_array(counts / COUNTS_PER_UV, front_end.sfreq, front_end.labels)
+
+
+def _seconds_needed(bundle: Bundle) -> float:
+    if bundle.manifest.method in DETECTORS:
+        return _FOR_A_BASELINE_S
+    return min(bundle.settings.segments.min_windows * bundle.settings.signal.window_s + 1, 600)
 
 
 def channels(front_end: FrontEndTables, recording: Recording) -> Floats:

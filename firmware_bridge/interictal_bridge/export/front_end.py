@@ -8,9 +8,12 @@ import numpy as np
 
 from interictal.bundle.contents import Bundle
 from interictal.errors import RefusalError
+from interictal.frontend.montage import Montage, can_derive
 from interictal.frontend.resampler import Resampler
 from interictal.recording.electrodes import Wiring
 from interictal.recording.recording import describe_channels
+from interictal.screen.layout import find_layout
+from interictal.screen.method import Screen
 from interictal.seizures import DETECTORS
 from interictal.seizures.features import detector_montage
 from interictal_bridge.export.c_text import Table
@@ -21,14 +24,11 @@ _MOST_TAPS = 1 << 18
 class FrontEndTables:
     """`fields` are those of ``ii_front_end_tables``, and `words` is its workspace."""
 
-    def __init__(self, bundle: Bundle, sfreq: float, labels: Sequence[str]) -> None:
+    def __init__(
+        self, bundle: Bundle, sfreq: float, labels: Sequence[str], montage: Montage | None = None
+    ) -> None:
         self.bundle, self.sfreq, self.labels = bundle, sfreq, tuple(labels)
-        wiring, channels = Wiring(labels), describe_channels(sfreq, labels, "uV")
-        if bundle.manifest.method in DETECTORS:
-            montage = detector_montage(bundle.settings, bundle.preprocessing, wiring, channels)
-        else:
-            montage = bundle.preprocessing.montage(wiring, channels)
-        self.montage = montage
+        self.montage = montage = montage or _montage_of(bundle, sfreq, labels)
         coefficients, signals = bundle.preprocessing.coefficients, len(montage.names)
         self.ratio: Fraction = Resampler(coefficients, sfreq, bundle.settings.signal.sfreq).ratio
         up, resampled = self.ratio.numerator, self.ratio != 1
@@ -60,3 +60,14 @@ class FrontEndTables:
             "filter_shift": coefficients.filter_shift,
             "filter": Table("int32", coefficients.filter_taps()),
         }
+
+
+def _montage_of(bundle: Bundle, sfreq: float, labels: Sequence[str]) -> Montage:
+    wiring, channels = Wiring(labels), describe_channels(sfreq, labels, "uV")
+    if bundle.manifest.method in DETECTORS:
+        return detector_montage(bundle.settings, bundle.preprocessing, wiring, channels)
+    if bundle.manifest.method == Screen.name and not can_derive(wiring, bundle.settings.signal):
+        montage = find_layout(wiring).montage  # the screen makes do with fewer electrodes
+        bundle.preprocessing.check_rates(montage, channels)
+        return montage
+    return bundle.preprocessing.montage(wiring, channels)

@@ -9,7 +9,7 @@ def header(macros: Mapping[str, object]) -> str:
 
 
 _OPENING = """\
-/* Written by `interictal export-c`. MODEL.md has the model's data, credit and limits. */
+/* Written by `interictal export-c`. MODEL.md has each model's data, credit and limits. */
 #ifndef INTERICTAL_MODEL_H
 #define INTERICTAL_MODEL_H
 
@@ -17,6 +17,10 @@ _OPENING = """\
 
 """
 _REST = r"""
+#if II_MODEL_HAS_SCREEN
+#include "interictal_screen.h"
+#endif
+
 /* State how many inputs your code supplies. Another number is a compile error. */
 #define II_MODEL_REQUIRE_INPUTS(count) \
     extern char ii_model_was_exported_for_other_channels[(count) == II_MODEL_INPUTS ? 1 : -1]
@@ -33,6 +37,8 @@ _REST = r"""
 #define ii_alpha_push(self, ...) ii_alpha_push(self, II_NEEDS_A_COUNT_FOR_EACH_INPUT(__VA_ARGS__))
 #define ii_detector_push(self, ...) \
     ii_detector_push(self, II_NEEDS_A_COUNT_FOR_EACH_INPUT(__VA_ARGS__))
+#define ii_screen_push(self, ...) \
+    ii_screen_push(self, II_NEEDS_A_COUNT_FOR_EACH_INPUT(__VA_ARGS__))
 #define ii_front_end_push(self, counts, ...) \
     ii_front_end_push(self, II_NEEDS_A_COUNT_FOR_EACH_INPUT(counts), __VA_ARGS__)
 
@@ -40,7 +46,8 @@ _REST = r"""
 extern "C" {
 #endif
 
-extern const ii_front_end_tables ii_model_front_end;
+extern const ii_front_end_tables ii_model_front_end; /* of the first model */
+extern const ii_front_end_tables *const ii_model_front_ends[II_MODEL_COUNT];
 extern const ii_wire_stream ii_model_stream; /* the inputs, as counts */
 #if II_MODEL_HAS_SCORE
 extern const ii_alpha_tables ii_model_alpha;
@@ -53,8 +60,42 @@ bool ii_self_test(int32_t *workspace, size_t words);
 #if II_MODEL_HAS_DETECTOR
 extern const ii_detector_tables ii_model_detector;
 
-/* ii_self_test, and then the same for the detector, whose state it overwrites. */
+/* The same for the detector and its front end. It overwrites the state too. */
 bool ii_detector_self_test(ii_detector *detector, int32_t *workspace, size_t words);
+#endif
+
+#if II_MODEL_HAS_SCREEN
+extern const ii_screen_tables ii_model_screen;
+
+/* The same for the screen, whose state it overwrites. Its workspace needs II_MODEL_SCREEN_WORDS. */
+bool ii_screen_self_test(ii_screen *screen, int32_t *workspace, size_t words);
+#endif
+
+/* ---- For other languages, which can call functions but cannot read macros ---- */
+
+const char *ii_model_name(void);
+const char *ii_model_trained_on(void);
+uint32_t ii_model_input_count(void);
+const char *ii_model_input_label(uint32_t input); /* NULL beyond the last */
+uint32_t ii_model_rate_millihertz(void);
+
+/* The memory that any one call below needs. It must be aligned to 8 bytes, as malloc's is. */
+size_t ii_model_bytes(void);
+
+/* Every self-test of this export. It overwrites the memory. */
+bool ii_model_self_test(void *memory, size_t bytes);
+
+/* Each makes a state and its workspace in the memory, and returns the state, or else NULL. There
+ * is nothing to close. */
+#if II_MODEL_HAS_SCORE
+ii_alpha *ii_alpha_open(void *memory, size_t bytes);
+#endif
+#if II_MODEL_HAS_DETECTOR
+ii_detector *ii_detector_open(void *memory, size_t bytes, ii_sensitivity sensitivity,
+                              ii_alarm_sink sink, void *context);
+#endif
+#if II_MODEL_HAS_SCREEN
+ii_screen *ii_screen_open(void *memory, size_t bytes, ii_finding_sink sink, void *context);
 #endif
 
 #ifdef __cplusplus

@@ -7,6 +7,7 @@ import numpy as np
 
 from interictal.bundle.settings import Settings
 from interictal.frontend.fixed_point import COUNTS_PER_UV
+from interictal.frontend.settings import SignalSettings
 from interictal.usable.quality import faults, not_eeg
 from interictal_bridge.export.c_text import Table
 from interictal_bridge.export.front_end import FrontEndTables
@@ -26,20 +27,22 @@ def obstacle(settings: Settings) -> str | None:
     return next((name for name, present in obstacles.items() if present), None)
 
 
-def pending_windows(front_end: FrontEndTables) -> int:
+def pending_windows(front_end: FrontEndTables, signal: SignalSettings) -> int:
     """How many windows can be inside the filters."""
-    return math.ceil(front_end.delay_s / front_end.bundle.settings.signal.window_s) + 1
+    return math.ceil(front_end.delay_s / signal.window_s) + 1
 
 
-def quality_words(front_end: FrontEndTables) -> int:
+def quality_words(front_end: FrontEndTables, signal: SignalSettings) -> int:
     channels = len(_tested_for_structure(front_end))
-    structure = channels * (9 + not_eeg.LAG_BINS) + 3 * channels * (channels + 1)
-    return len(front_end.labels) * (_WATCH_WORDS + pending_windows(front_end)) + structure
+    whole_stretches, left_over = divmod(_seconds_in(front_end, signal), not_eeg.STRETCH_S)
+    matrices = 1 if not whole_stretches else 3 if left_over else 2
+    structure = channels * (9 + not_eeg.LAG_BINS) + matrices * channels * (channels + 1)
+    return len(front_end.labels) * (_WATCH_WORDS + pending_windows(front_end, signal)) + structure
 
 
-def quality_tables(front_end: FrontEndTables) -> dict[str, Any]:
+def quality_tables(front_end: FrontEndTables, signal: SignalSettings) -> dict[str, Any]:
     """The thresholds as whole counts, rounded so that each comparison comes out the same."""
-    signal, limits = front_end.bundle.settings.signal, front_end.bundle.settings.quality
+    limits = front_end.bundle.settings.quality
     recorded = int(signal.window / front_end.ratio)
     basis = faults.band_basis(signal.sfreq, faults.MUSCLE_HZ)
     rejecting = faults.rejecting_faults(limits) & sum(faults.Fault[name] for name in _IN_C)
@@ -66,8 +69,12 @@ def quality_tables(front_end: FrontEndTables) -> dict[str, Any]:
         if "muscle" in limits.reject
         else None,
         "muscle_limit": min(int(counts(limits.muscle_uv) ** 2 * blocks * 2**16), 2**62 - 1),
-        "structure": _structure_tables(front_end, max(1, round(recorded / front_end.sfreq))),
+        "structure": _structure_tables(front_end, _seconds_in(front_end, signal)),
     }
+
+
+def _seconds_in(front_end: FrontEndTables, signal: SignalSettings) -> int:
+    return max(1, round(int(signal.window / front_end.ratio) / front_end.sfreq))
 
 
 def _tested_for_structure(front_end: FrontEndTables) -> tuple[int, ...]:

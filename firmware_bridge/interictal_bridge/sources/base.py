@@ -6,13 +6,13 @@ from typing import Protocol
 
 from interictal.errors import UsageError, listed
 from interictal.recording.arrays import Floats
-from interictal.stream.sources import DeviceAlarm
+from interictal.stream.sources import DeviceMessage
 
 READ_S = 0.1  # the longest that `Device.read` waits
 OPEN_S = 5.0  # the longest that `Device.open` waits for an answer
 BURST_S = 0.75  # USB holds packets back, and a host's time stamps jump, by up to half a second
 
-Piece = Floats | float | DeviceAlarm  # microvolts ``(channels, samples)``, or a gap's seconds
+Piece = Floats | float | DeviceMessage  # microvolts ``(channels, samples)``, or a gap's seconds
 
 
 @dataclass

@@ -9,12 +9,23 @@ import numpy as np
 
 from interictal import limits
 from interictal.errors import RecordingError
-from interictal.stream.sources import DeviceAlarm
+from interictal.screen import coverage
+from interictal.screen.findings import ALL_SIDES, KINDS
+from interictal.stream.sources import DeviceAlarm, DeviceFinding, DeviceJudging
 from interictal_bridge.sources.base import OPEN_S, Description, LossCounts, Piece, Request
 from interictal_bridge.sources.serial_port import Port, integers
 
-_VERSION, _DESCRIPTION, _SAMPLES, _ALARM = 1, 1, 2, 3
-_SIDES = ("undetermined", "left", "right")
+_VERSION, _DESCRIPTION, _SAMPLES, _ALARM, _FINDING, _SCREEN_STATE = 1, 1, 2, 3, 4, 5
+_SIDES = ("undetermined", "left", "right")  # of an alarm
+_CHANGES = ("finding", "finding_updated", "finding_withdrawn")
+_REASONS = (
+    coverage.TOO_SHORT,
+    None,
+    coverage.NO_SIGNAL,
+    coverage.LOST,
+    coverage.FAULTY,
+    coverage.NOT_EEG,
+)
 _MAX_FRAME = 4096 + 4096 // 254 + 1
 
 
@@ -36,6 +47,7 @@ class WireDecoder:
         self.layout: Layout | None = None
         self._losses, self._pending = losses, b""
         self._next: int | None = None
+        self._judging: DeviceJudging | None = None
 
     def feed(self, data: bytes) -> list[Piece]:
         *frames, pending = (self._pending + data).split(b"\0")
@@ -66,6 +78,11 @@ class WireDecoder:
             self.layout = layout
         if kind == _ALARM:
             return [_alarm(body[2:])]
+        if kind == _FINDING:
+            return [_finding(body[2:])]
+        if kind == _SCREEN_STATE:
+            before, self._judging = self._judging, _judging(body[2:])
+            return [] if self._judging == before else [self._judging]
         return self._samples(body[2:], self.layout) if kind == _SAMPLES and self.layout else []
 
     def _samples(self, payload: bytes, layout: Layout) -> list[Piece]:
@@ -116,6 +133,29 @@ def _alarm(payload: bytes) -> DeviceAlarm:
         onset_ago_s=ago_ms / 1000,
         duration_s=duration_ms / 1000,
     )
+
+
+def _finding(payload: bytes) -> DeviceFinding:
+    number, change, kind, side, per_mille, ago_ms, duration_ms, count = struct.unpack(
+        "<IBBBHIII", payload
+    )
+    if change >= len(_CHANGES) or kind >= len(KINDS) or side >= len(ALL_SIDES) or per_mille > 1000:
+        raise _Corrupt
+    return DeviceFinding(
+        change=_CHANGES[change],
+        id=number,
+        finding=KINDS[kind],
+        side=ALL_SIDES[side],
+        confidence=per_mille / 1000,
+        onset_ago_s=ago_ms / 1000,
+        duration_s=duration_ms / 1000,
+        count=count,
+    )
+
+
+def _judging(payload: bytes) -> DeviceJudging:
+    (state,) = struct.unpack("B", payload)
+    return DeviceJudging(_REASONS[state] if state < len(_REASONS) else "unknown to this release")
 
 
 def _layout(payload: bytes, tag: int) -> Layout:

@@ -9,7 +9,13 @@ from interictal.assessment.monitor import Monitor
 from interictal.model import Model
 from interictal.seizures.rhythm.layout import Sensitivity
 from interictal.stream.events import Event
-from interictal.stream.sources import DeviceAlarm, DeviceStatus, LiveSource
+from interictal.stream.sources import (
+    DeviceAlarm,
+    DeviceFinding,
+    DeviceJudging,
+    DeviceStatus,
+    LiveSource,
+)
 
 HEARTBEAT_S = 10.0
 _POLL_S = 0.2  # how often a wait for the source looks whether it should stop
@@ -56,6 +62,11 @@ class LiveSession:
                 yield _line(kind="source", state=piece.state, reason=piece.reason, **piece.counts)
             elif isinstance(piece, DeviceAlarm):
                 yield self._device_alarm(piece)
+            elif isinstance(piece, DeviceFinding):
+                yield self._device_finding(piece)
+            elif isinstance(piece, DeviceJudging):
+                state = "not judged" if piece.reason else "judged"
+                yield _line(kind="device_quality", state=state, reason=piece.reason)
             elif isinstance(piece, float):
                 yield from _event_lines(self._monitor.gap(piece))
             elif not silent:
@@ -75,6 +86,18 @@ class LiveSession:
             duration_s=alarm.duration_s,
             side=alarm.side,
             confidence=alarm.confidence,
+        )
+
+    def _device_finding(self, finding: DeviceFinding) -> Line:
+        return _line(
+            kind=f"device_{finding.change}",
+            id=finding.id,
+            finding=finding.finding,
+            onset_s=round(self._monitor.now_s - finding.onset_ago_s, 3),
+            duration_s=finding.duration_s,
+            side=finding.side,
+            confidence=finding.confidence,
+            count=finding.count,
         )
 
     def _pieces(self) -> Iterator[Any]:

@@ -37,13 +37,37 @@ class DeviceAlarm:
 
 
 @dataclass(frozen=True)
+class DeviceFinding:
+    """From a screen on the device. `change` is the kind of our own event, such as ``finding``."""
+
+    change: str
+    id: int
+    finding: str
+    side: str
+    confidence: float
+    onset_ago_s: float
+    duration_s: float
+    count: int
+
+
+@dataclass(frozen=True)
+class DeviceJudging:
+    """`reason` says why the screen on the device is not judging, and is None while it is."""
+
+    reason: str | None
+
+
+DeviceMessage = DeviceAlarm | DeviceFinding | DeviceJudging
+
+
+@dataclass(frozen=True)
 class LiveSource:
     """`pieces` are ``(channels, samples)`` arrays, and the seconds of each gap between them."""
 
     sfreq: float
     channels: tuple[str, ...]
     unit: str
-    pieces: Iterator[Floats | float | DeviceStatus | DeviceAlarm]
+    pieces: Iterator[Floats | float | DeviceStatus | DeviceMessage]
     warnings: tuple[str, ...] = ()
     close: Callable[[], None] = lambda: None
     replayed: Recording | None = None  # for its marks and its age

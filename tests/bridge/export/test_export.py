@@ -43,7 +43,7 @@ def test_other_methods_and_settings_get_the_front_end_and_say_so(cli, tmp_path):
     done = cli("export-c", "spectral-entropy-epoc", "--out", tmp_path / "c")
     assert "front end only: the C library does not compute" in done.out
     bundle = altered(tmp_path, {"quality": {"reject": ["mains"]}})
-    assert "mains" in export(str(bundle), tmp_path / "c", 250, None).left_out
+    assert "mains" in export([str(bundle)], tmp_path / "c", 250, None).models[0].left_out
 
 
 def test_settings_reach_the_library_and_text_stays_text(tmp_path):

@@ -1,0 +1,1 @@
+"""The tables with which the C library runs the screen."""
