@@ -3,7 +3,7 @@
 
 static int answers;
 
-#if II_MODEL_HAS_DETECTOR
+#if II_MODEL_HAS_SCREEN
 void send_to_host(const uint8_t *bytes, size_t length)
 {
     answers += length > 0 && bytes[0] == 0;
@@ -16,7 +16,7 @@ int main(void)
         return 1;
     }
     FILE *in = fopen("in", "rb");
-#if II_MODEL_HAS_DETECTOR
+#if II_MODEL_HAS_SCREEN
     int32_t counts[II_MODEL_INPUTS];
     while (fread(counts, sizeof counts, 1, in)) {
         take(counts);

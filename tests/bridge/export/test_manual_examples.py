@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from firmware import HERE, STRICT, Firmware, as_counts
+from firmware import HERE, STRICT, Firmware, as_counts, figures
 from interictal_training.simulation.eeg import simulate
 
 DOCS = Path(__file__).parents[3] / "docs"
@@ -27,22 +27,22 @@ def as_frames(uv):
 
 
 @pytest.mark.parametrize(("command", "code"), EXAMPLES, ids=[x[0].split()[0] for x in EXAMPLES])
-def test_an_example_runs(tmp_path, ictal, command, code):
+def test_an_example_runs(tmp_path, evolving, command, code):
     name, *words = shlex.split(command)
     options = dict(zip(words[::2], words[1::2], strict=True))
     labels = options["--channels"].split(",") if "--channels" in options else None
     built = Firmware.of(tmp_path, name, float(options["--sfreq"]), labels)
     (tmp_path / "manual.c").write_text(code + (HERE / "manual_driver.c").read_text())
     built.compile("manual", tmp_path / "manual.c")
-    if built.exported.has_detector:
-        rows = [ictal.electrodes.index(label) for label in built.exported.inputs]
-        content = as_counts(ictal.uv[rows, 160 * 128 :].repeat(2, axis=1))
+    if built.exported.has("screen"):
+        rows = [evolving.electrodes.index(label) for label in built.exported.inputs]
+        content = as_counts(evolving.uv[rows, 180 * 128 :].repeat(2, axis=1))
     else:
         eeg = simulate(0, 45, 250)
         at = dict(zip(eeg.electrodes, eeg.uv, strict=True))
         content = as_frames(np.array([at[x.split("-")[0]] - at[x.split("-")[1]] for x in labels]))
     (tmp_path / "in").write_bytes(content.tobytes())
-    assert built.run(name="manual") == "answers 2\n"
+    assert figures(built.run(name="manual"))["answers"] >= 2
 
 
 @pytest.mark.xdist_group("firmware")

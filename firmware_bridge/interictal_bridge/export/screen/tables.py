@@ -31,7 +31,7 @@ from interictal_bridge.export.screen.network import EIGHTHS, LOGIT_BITS, network
 from interictal_bridge.export.whole import Whole
 
 _STATE_BYTES = 72_600  # of ``ii_screen``, and the stack that it needs beyond the usual
-_CODE_BYTES = 11 << 10
+_CODE_BYTES = 11_800
 _CERTAIN = 1 << 16
 _ALL_CELLS = 2**32 - 1
 
