@@ -16,7 +16,7 @@ demo: $(BASE)/installed
 
 app: $(BASE)/installed
 	$(BASE)/bin/python $(PIP) pyinstaller
-	$(BASE)/bin/pyinstaller --noconfirm --log-level ERROR --workpath dist/work app/interictal.spec
+	$(BASE)/bin/pyinstaller --noconfirm --log-level ERROR --workpath dist/work clinic/interictal.spec
 	$(BASE)/bin/python tests/app/check.py dist/interictal
 
 test: $(DEV)/installed

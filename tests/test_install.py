@@ -23,6 +23,7 @@ SOURCES = (
     "runtime",
     "training",
     "exported_models",
+    "clinic",
     "firmware_bridge",
 )
 CONSTRAINTS = ["--constraint", ROOT / "constraints.txt"]

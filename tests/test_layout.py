@@ -10,6 +10,7 @@ ROOT = Path(__file__).parent.parent
 PACKAGES = {
     "runtime": ROOT / "runtime" / "interictal",
     "training": ROOT / "training" / "interictal_training",
+    "clinic": ROOT / "clinic" / "interictal_clinic",
     "bridge": ROOT / "firmware_bridge" / "interictal_bridge",
 }
 MOST_LOOSE_MODULES = 8

@@ -13,13 +13,17 @@ from interictal.background.scoring import ScoreTrace
 from interictal.errors import UsageError, listed
 from interictal.frontend.montage import can_derive
 from interictal.model import Model, is_learned_screen, score_with_trace
-from interictal.output.wording import NOT_SCREENED
 from interictal.recording.recording import Recording
 from interictal.usable.settings import Segments
 from interictal.usable.sharing import SharedWork
 
 if TYPE_CHECKING:  # the screen is imported on use, since a model that is named runs without it
     from interictal.screen.findings import Screening
+
+NOT_SCREENED = (
+    "not screened: these models assume an EEG in which a reader sees nothing, and with --model "
+    "that is not checked"
+)
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,42 @@
 """What ``detect`` does with each file."""
 
+import datetime
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from interictal.errors import RefusalError, TooLittleEEGError
-from interictal.model import Model, detect_with_trace, load_model
-from interictal.output.detections import FileDetection
+from interictal.model import Model, load_model
 from interictal.recording.recording import Recording
+from interictal.seizures.detection import Detection
 from interictal.seizures.rhythm.layout import Sensitivity
 
 
 @dataclass(frozen=True)
-class FileDetector:
-    """`report` adds the file's chapter of the report."""
+class FileDetection:
+    """Either `detection` or `reason` is given. `too_little` means that usable time was lacking."""
 
+    recording: str
+    model: str
+    detection: Detection | None = None
+    reason: str | None = None
+    too_little: bool = False
+    started: datetime.datetime | None = None
+    end_s: float = 0.0
+    chapter: Any = None  # of the clinic's report, if one was asked for
+
+    def to_dict(self) -> dict[str, Any]:
+        start = {"schema": 1, "recording": self.recording}
+        if self.detection:
+            return {**start, "status": "ok", **self.detection.to_dict()}
+        nothing = {"seconds_evaluated": 0, "events": [], "warnings": [], "reason": self.reason}
+        return {**start, "model": self.model, "status": "refused", **nothing}
+
+
+@dataclass(frozen=True)
+class FileDetector:
     name_or_dir: str
     sensitivity: Sensitivity
-    report: bool = False
 
     @cached_property
     def model(self) -> Model:
@@ -32,26 +51,12 @@ class FileDetector:
             path, self.model.name, started=recording.started, end_s=recording.runs[-1].end_s
         )
         try:
-            if not self.report:
-                return replace(file, detection=self.model.detect(recording, self.sensitivity))
-            trace = detect_with_trace(self.model, recording, self.sensitivity)
+            return self.with_detection(file, recording)
         except RefusalError as error:
-            file = replace(file, reason=str(error), too_little=isinstance(error, TooLittleEEGError))
-            return self._with_refusal_chapter(file, recording)
-        from interictal.output.report.seizures import seizure_chapter
-
-        return replace(
-            file, detection=trace.detection, chapter=seizure_chapter(path, recording, trace)
-        )
+            return replace(file, reason=str(error), too_little=isinstance(error, TooLittleEEGError))
 
     def refuse(self, path: str, reason: str) -> FileDetection:
-        return self._with_refusal_chapter(FileDetection(path, self.model.name, reason=reason), None)
+        return FileDetection(path, self.model.name, reason=reason)
 
-    def _with_refusal_chapter(
-        self, file: FileDetection, recording: Recording | None
-    ) -> FileDetection:
-        if not self.report:
-            return file
-        from interictal.output.report.refusal import refusal_chapter
-
-        return replace(file, chapter=refusal_chapter(file.recording, recording, [str(file.reason)]))
+    def with_detection(self, file: FileDetection, recording: Recording) -> FileDetection:
+        return replace(file, detection=self.model.detect(recording, self.sensitivity))

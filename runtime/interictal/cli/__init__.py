@@ -7,13 +7,13 @@ import signal
 import sys
 from importlib import import_module
 
-from interictal.cli import clinic_commands, commands, live_commands  # noqa: F401  (they add their commands, in this order)
+from interictal.cli import commands, live_commands  # noqa: F401  (they add their commands, in this order)
 from interictal.cli.app import app
 from interictal.errors import OUT_OF_MEMORY, InterictalError, UsageError, one_line
 from interictal.output.terminal.console import complain
 
 # Modules that add commands of their own to `app`. The runtime does not depend on them.
-_PLUGINS = ("interictal_training.commands.cli", "interictal_bridge.cli")
+_PLUGINS = ("interictal_clinic.cli", "interictal_training.commands.cli", "interictal_bridge.cli")
 
 
 def main() -> None:

@@ -1,11 +1,12 @@
 """The program's own options, and those that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from interictal import __version__
+from interictal.extras import require
 from interictal.output.terminal.console import show
 
 if TYPE_CHECKING:
@@ -57,6 +58,11 @@ def read_options(
 
     labels = tuple(label.strip() for label in channels.split(",")) if channels else None
     return ReadOptions(sfreq, unit, labels, age)
+
+
+def reporting() -> Any:
+    """The clinic's versions of the work on each file, which also make a report."""
+    return require("interictal_clinic.report.work", "clinic", "--report")
 
 
 def _version(asked: bool) -> None:

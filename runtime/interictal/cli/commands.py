@@ -18,6 +18,7 @@ from interictal.cli.app import (
     Unit,
     app,
     read_options,
+    reporting,
 )
 from interictal.errors import InterictalError, UsageError
 from interictal.output.terminal.console import (
@@ -70,11 +71,10 @@ def score(
     options = read_options(sfreq, unit, channels, age)
     if model and (events or marks):
         raise UsageError("--tsv and --marks write the screen's findings, and --model skips it")
-    scorer = FileScorer(ModelSet(model or []), segments, bool(report))
+    work = reporting().ReportingScorer if report else FileScorer
+    scorer = work(ModelSet(model or []), segments)
     paths = batch.expand(files, options)
     check_destinations([csv, report, events], paths, marks)
-    if report:
-        from interictal.output.report import page
     form = score_view.choose_form(as_json, verbose, brief=len(paths) > 1 or trend)
     writes_files = bool(csv or report or events or marks)
     finished = []
@@ -86,7 +86,7 @@ def score(
     if csv:
         write_csv(csv, finished)
     if report:
-        page.write(report, [file.chapter for file in finished if file.chapter])
+        reporting().write(report, [file.chapter for file in finished])
     write_findings(finished, events, marks)
     with despite_closed_pipe(carry_on=writes_files):
         score_view.close(finished, form)
@@ -188,14 +188,12 @@ def demo(report: Report = None) -> None:
 
     name, path = "demo.edf (simulated EEG, not a person)", str(FOLDER / "demo.edf")
     check_destinations([report], [path])
-    if report:
-        from interictal.output.report import page
-    scorer = FileScorer(ModelSet([]), report=bool(report))
+    scorer = (reporting().ReportingScorer if report else FileScorer)(ModelSet([]))
     file = replace(work_on(scorer, read_options(None, None, None), path), recording=name)
     score_view.report(file, "summary")
     score_view.close([file], "summary")
-    if report and file.chapter:
-        page.write(report, [replace(file.chapter, title=name)])
+    if report:
+        reporting().write(report, [replace(file.chapter, title=name)])
         complain(f"Wrote {report}")
     complain("Next: interictal score YOUR_RECORDING.edf")
     raise typer.Exit(0 if file.scored else 1)

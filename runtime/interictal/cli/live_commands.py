@@ -23,6 +23,7 @@ from interictal.cli.app import (
     Unit,
     app,
     read_options,
+    reporting,
 )
 from interictal.errors import InterictalError, UsageError
 from interictal.output.terminal.console import (
@@ -61,17 +62,13 @@ def detect(
     from interictal.output.szcore import write_szcore
     from interictal.output.terminal import detection_view
 
-    options, detector = (
-        read_options(sfreq, unit, channels),
-        FileDetector(model, sensitivity, bool(report)),
-    )
+    options = read_options(sfreq, unit, channels)
+    detector = (reporting().ReportingDetector if report else FileDetector)(model, sensitivity)
     check_command(detector.model, "detect")
     paths = batch.expand(files, options)
     if (szcore and not tsv) or (tsv and len(paths) > 1):
         raise UsageError("--tsv holds the events of one recording, and --szcore needs it")
     check_destinations([csv, tsv, report], paths, marks)
-    if report:
-        from interictal.output.report import page
     meaning, brief = find_method(detector.model.method).meaning, len(paths) > 1
     writes_files, finished = bool(csv or tsv or marks or report), []
     with batch.work_on_all(detector, options, paths, jobs, "Detecting") as detected:
@@ -88,7 +85,7 @@ def detect(
     if marks and first.end_s:
         write_alarm_marks(marks, first)
     if report:
-        page.write(report, [file.chapter for file in finished if file.chapter])
+        reporting().write(report, [file.chapter for file in finished])
     if only_for_szcore:
         complain(f"{tsv} has a background row, as SzCORE demands, although nothing was judged")
     if brief and not as_json:

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from interictal import atomic
+from interictal.assessment.file_results import FileResults
 from interictal.background.result import Result
 from interictal.output import wording
-from interictal.output.file_results import FileResults
 
 _COLUMNS = (
     "recording",

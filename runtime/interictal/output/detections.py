@@ -1,47 +1,20 @@
-"""A detector's answer for one file, as JSON, as rows of a table, and as marks."""
+"""A detector's answer for one file, as rows of a table and as marks."""
 
 import csv
-import datetime
 import io
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from interictal import atomic
+from interictal.assessment.detections import FileDetection
 from interictal.output.csv_table import defuse
 from interictal.output.events import marks_file
 from interictal.screen.marked import EXPORTED
-from interictal.seizures.detection import Detection
-
-if TYPE_CHECKING:
-    from interictal.output.report.page import Chapter
 
 _COLUMNS = (
     *("recording", "model", "status", "reason", "alarms", "onset_s", "duration_s", "side"),
     *("confidence", "seconds_evaluated", "seconds_not_judged", "warnings", "trained_on"),
 )
-
-
-@dataclass(frozen=True)
-class FileDetection:
-    """Either `detection` or `reason` is given. `too_little` means that usable time was lacking."""
-
-    recording: str
-    model: str
-    detection: Detection | None = None
-    reason: str | None = None
-    too_little: bool = False
-    started: datetime.datetime | None = None
-    end_s: float = 0.0
-    chapter: "Chapter | None" = None
-
-    def to_dict(self) -> dict[str, Any]:
-        start = {"schema": 1, "recording": self.recording}
-        if self.detection:
-            return {**start, "status": "ok", **self.detection.to_dict()}
-        nothing = {"seconds_evaluated": 0, "events": [], "warnings": [], "reason": self.reason}
-        return {**start, "model": self.model, "status": "refused", **nothing}
 
 
 def write_detections(path: Path, files: Iterable[FileDetection]) -> None:

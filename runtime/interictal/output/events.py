@@ -11,8 +11,8 @@ from pathlib import Path
 import edfio
 
 from interictal import atomic
+from interictal.assessment.file_results import FileResults
 from interictal.output.csv_table import defuse
-from interictal.output.file_results import FileResults
 from interictal.readers.edf.header import MARKS_WRITER
 from interictal.recording.age import is_dated
 from interictal.screen.findings import Finding, Screening

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from interictal import atomic
-from interictal.output.detections import FileDetection
+from interictal.assessment.detections import FileDetection
 from interictal.recording.age import is_dated
 
 _COLUMNS = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from interictal.assessment.file_results import FileResults, Visit
 from interictal.background.result import Result
-from interictal.output.file_results import FileResults, Visit
 from interictal.recording.age import is_dated
 
 

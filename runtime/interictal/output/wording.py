@@ -17,7 +17,7 @@ from interictal.screen.findings import Finding, Screening
 from interictal.usable.quality.faults import describe_counts
 
 if TYPE_CHECKING:
-    from interictal.output.file_results import FileResults
+    from interictal.assessment.file_results import FileResults
     from interictal.seizures.detection import Detection
 
 NO_DIAGNOSIS = "A research measurement, not a diagnosis."
@@ -257,9 +257,3 @@ def alarm_rows(detection: "Detection") -> list[list[str]]:
         for i, e in enumerate(detection.events, 1)
     )
     return [["Alarm", "Onset", "Duration", "Side", "Confidence"], *rows]
-
-
-NOT_SCREENED = (
-    "not screened: these models assume an EEG in which a reader sees nothing, and with --model "
-    "that is not checked"
-)

@@ -10,8 +10,8 @@ from scipy import stats
 
 import interictal
 from edf_files import edf_bytes, signals_of
+from interictal.assessment.file_results import FileResults
 from interictal.background.measurement import Measurement
-from interictal.output.file_results import FileResults
 from interictal.output.trend import in_time
 from interictal.recording.age import age_on
 from interictal.recording.electrodes import EPOC

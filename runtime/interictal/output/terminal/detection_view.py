@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from interictal.output.detections import FileDetection
+from interictal.assessment.detections import FileDetection
 from interictal.output.terminal.console import columns, complain, paragraphs, show, show_json
 from interictal.output.wording import NO_DIAGNOSIS, alarm_rows, dismissed_alarms, not_judged
 from interictal.seizures.detection import Detection

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Literal
 
+from interictal.assessment.assess import NOT_SCREENED
+from interictal.assessment.file_results import FileResults
 from interictal.background.result import Result
 from interictal.errors import listed
 from interictal.output import wording
-from interictal.output.file_results import FileResults
 from interictal.output.terminal import result_view, screen_view
 from interictal.output.terminal.console import columns, complain, paragraphs, show, show_json
 from interictal.output.wording import number
@@ -39,7 +40,7 @@ def report(file: FileResults, form: Form) -> None:
         if result.reason and not (is_short and _needs_no_mention(result, file)):
             complain(f"{file.recording}: {result.reason}")
     for warning in [] if form == "json" else file.warnings:
-        if warning != wording.NOT_SCREENED:  # `close` says that once
+        if warning != NOT_SCREENED:  # `close` says that once
             complain(f"{file.recording}: warning: {warning}")
 
 
@@ -61,7 +62,7 @@ def close(files: Sequence[FileResults], form: Form) -> None:
         cohorts.setdefault(str(screens[0].trained_on), []).append("the screen")
         lines += ["", *paragraphs(_trained_on(cohorts))]
     elif not any(file.screen for file in files):
-        lines += ["", *paragraphs([("Note", wording.NOT_SCREENED)], indent="")]
+        lines += ["", *paragraphs([("Note", NOT_SCREENED)], indent="")]
     has_findings = any(screening.findings for screening in screens)
     last = f"{wording.CANDIDATES} {wording.NO_DIAGNOSIS}" if has_findings else wording.NO_DIAGNOSIS
     show([*lines, "", last])

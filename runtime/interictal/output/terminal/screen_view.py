@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from interictal.assessment.file_results import FileResults
 from interictal.output import wording
-from interictal.output.file_results import FileResults
 from interictal.output.terminal.console import complain, paragraphs, show, show_json
 from interictal.screen.findings import Screening
 

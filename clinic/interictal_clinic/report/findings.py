@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from interictal.assessment.file_results import FileResults
 from interictal.output import wording
-from interictal.output.file_results import FileResults
-from interictal.output.report import traces
-from interictal.output.report.drawing import Picture
-from interictal.output.report.page import Chapter, Section, Table
 from interictal.recording.recording import Recording
 from interictal.screen.findings import Finding
+from interictal_clinic.report import traces
+from interictal_clinic.report.drawing import Picture
+from interictal_clinic.report.page import Chapter, Section, Table
 
 _MOST_LISTED, _MOST_PAGES = 8, 6
 _BEFORE_EPISODE_S, _HALF_A_PAGE_S = 2.0, 5.0

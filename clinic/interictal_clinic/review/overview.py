@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from interictal.output.montages import double_banana
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats
 from interictal.recording.positions import position
+from interictal_clinic.traces.montages import double_banana
 
 TOP_HZ = 25
 _MOST_COLUMNS, _PIECE_S = 500, 4

@@ -6,8 +6,8 @@ import pytest
 from interictal import Recording
 from interictal.recording import Run
 from interictal.recording.electrodes import TEN_TWENTY
-from interictal.review.overview import spectrograms
-from interictal.review.traces import View, page
+from interictal_clinic.review.overview import spectrograms
+from interictal_clinic.traces.page import View, page
 
 pytestmark = pytest.mark.quick
 

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 
+from interictal.assessment.file_results import FileResults
 from interictal.background.overall import UNUSUALNESS
 from interictal.background.result import Result
 from interictal.background.scoring import ScoreTrace
 from interictal.output import wording
-from interictal.output.file_results import FileResults
-from interictal.output.report import measures, traces
-from interictal.output.report.drawing import Picture
-from interictal.output.report.page import (
+from interictal.recording import Recording
+from interictal.screen.findings import StateSpan
+from interictal_clinic.report import measures, traces
+from interictal_clinic.report.drawing import Picture
+from interictal_clinic.report.page import (
     Chapter,
     Section,
     Table,
@@ -17,9 +19,7 @@ from interictal.output.report.page import (
     models_section,
     title,
 )
-from interictal.output.report.timeline import Row, spans, timeline
-from interictal.recording import Recording
-from interictal.screen.findings import StateSpan
+from interictal_clinic.report.timeline import Row, spans, timeline
 
 _CATEGORIES = {
     "likely": "This EEG resembles the {positive} group of the model's training more than its "

@@ -3,15 +3,15 @@
 from dataclasses import asdict
 from typing import Any
 
+from interictal.assessment.file_results import FileResults
 from interictal.background.result import Result
 from interictal.output import wording
-from interictal.output.file_results import FileResults
 from interictal.readers import review_file
 from interictal.recording import Recording
 from interictal.recording.review import Review, own_electrodes
 from interictal.recording.spans import union
-from interictal.review.worklist import Entry, Worklist
 from interictal.screen.findings import KINDS, Finding
+from interictal_clinic.review.worklist import Entry, Worklist
 
 _MOST_MARKS = 5000
 

@@ -2,14 +2,11 @@
 
 from dataclasses import asdict, dataclass
 from datetime import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from interictal.background.overall import Overall, why_not_ranked
 from interictal.background.result import Result
 from interictal.screen.findings import Screening
-
-if TYPE_CHECKING:
-    from interictal.output.report.page import Chapter
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ class FileResults:
     started: datetime | None = None
     reader_warnings: tuple[str, ...] = ()
     visit: Visit | None = None
-    chapter: "Chapter | None" = None  # of the report, if one was asked for
+    chapter: Any = None  # of the clinic's report, if one was asked for
 
     @property
     def scored(self) -> bool:

@@ -8,9 +8,9 @@ from pathlib import Path
 from interictal import __version__, atomic
 from interictal.bundle.manifest import Manifest
 from interictal.extras import require
-from interictal.output.report.drawing import Picture
 from interictal.output.wording import NO_DIAGNOSIS, clock
 from interictal.recording import Recording
+from interictal_clinic.report.drawing import Picture
 
 _jinja2 = require("jinja2", "clinic", "--report")
 

@@ -1,4 +1,4 @@
-"""The commands that stay running in a clinic: ``review`` and ``watch``."""
+"""The commands ``review`` and ``watch``. Importing this module adds them to ``interictal``."""
 
 import signal
 import time
@@ -43,8 +43,8 @@ def review(
         require(library, "clinic", "review")
     from interictal.readers.folders import each_recording, recordings_within
     from interictal.readers.vendors import is_folder_format
-    from interictal.review.server import serve
-    from interictal.review.worklist import Worklist
+    from interictal_clinic.review.server import serve
+    from interictal_clinic.review.worklist import Worklist
 
     options, passed_over = read_options(sfreq, unit, channels), list[Path]()
     if path and not path.exists():
@@ -83,20 +83,20 @@ def watch(
 ) -> None:
     """Score each recording that arrives in a folder. Needs [clinic]."""
     require("matplotlib", "clinic", "watch")
-    from interictal.assessment.files import FileScorer
+    from interictal.assessment.file_results import FileResults
     from interictal.assessment.model_set import ModelSet
-    from interictal.assessment.watching import Watcher
     from interictal.cli.batch import work_on
     from interictal.cli.destinations import make_folder
     from interictal.cli.parallel import in_processes
     from interictal.errors import one_line
-    from interictal.output.file_results import FileResults
-    from interictal.output.terminal import watch_view
+    from interictal_clinic.report.work import ReportingScorer
+    from interictal_clinic.watch import view
+    from interictal_clinic.watch.watcher import Watcher
 
     if not folder.is_dir():
         raise UsageError(f"{folder} is not a folder")
     make_folder(out)
-    options, scorer = read_options(sfreq, unit, channels), FileScorer(ModelSet([]), report=True)
+    options, scorer = read_options(sfreq, unit, channels), ReportingScorer(ModelSet([]))
 
     work = partial(work_on, scorer, options)
 
@@ -116,7 +116,7 @@ def watch(
         while True:
             for notice in watcher.look():
                 with despite_closed_pipe(carry_on=True):
-                    watch_view.report(notice.name, notice.results, notice.problem)
+                    view.report(notice.name, notice.results, notice.problem)
             if once and not watcher.waiting:
                 raise typer.Exit(1 if watcher.has_problems else 0)
             time.sleep(_POLL_S)

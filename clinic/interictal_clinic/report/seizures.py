@@ -4,9 +4,13 @@ import numpy as np
 
 from interictal.methods import find_method
 from interictal.output import wording
-from interictal.output.report import traces
-from interictal.output.report.drawing import BLUE, ORANGE, Picture, drawing, time_axis
-from interictal.output.report.page import (
+from interictal.recording import Recording
+from interictal.recording.spans import union, without
+from interictal.screen import SCREENS
+from interictal.seizures.detection import Detection, DetectorTrace
+from interictal_clinic.report import traces
+from interictal_clinic.report.drawing import BLUE, ORANGE, Picture, drawing, time_axis
+from interictal_clinic.report.page import (
     Chapter,
     Section,
     Table,
@@ -14,11 +18,7 @@ from interictal.output.report.page import (
     models_section,
     title,
 )
-from interictal.output.report.timeline import timeline
-from interictal.recording import Recording
-from interictal.recording.spans import union, without
-from interictal.screen import SCREENS
-from interictal.seizures.detection import Detection, DetectorTrace
+from interictal_clinic.report.timeline import timeline
 
 _MOST_PAGES, _MOST_POINTS, _BEFORE_S = 24, 1200, 3
 _HOW_THE_SCREEN_JUDGES = "Each page of ten seconds is judged on its own, without a baseline."

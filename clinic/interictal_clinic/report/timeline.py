@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from interictal.output.report.drawing import BLUE, GREY, ORANGE, Picture, drawing, time_axis
 from interictal.recording import Recording
 from interictal.recording.spans import Span
 from interictal.screen.findings import StateSpan
 from interictal.screen.states import STATES, time_in
+from interictal_clinic.report.drawing import BLUE, GREY, ORANGE, Picture, drawing, time_axis
 
 Row = tuple[Sequence[Span], Sequence[Span]]  # used, and rejected
 

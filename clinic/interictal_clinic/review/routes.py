@@ -17,12 +17,13 @@ from interictal.errors import InterictalError
 from interictal.output.events import marks_file, marks_of
 from interictal.readers import review_file
 from interictal.readers.folders import recordings_within
-from interictal.review import overview, traces
-from interictal.review.changes import Change
-from interictal.review.descriptions import describe_recording, describe_worklist
-from interictal.review.uploads import Uploads
-from interictal.review.worklist import Entry, Worklist
 from interictal.text.schema import build
+from interictal_clinic.review import overview
+from interictal_clinic.review.changes import Change
+from interictal_clinic.review.descriptions import describe_recording, describe_worklist
+from interictal_clinic.review.uploads import Uploads
+from interictal_clinic.review.worklist import Entry, Worklist
+from interictal_clinic.traces import page as traces
 
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {
@@ -142,7 +143,7 @@ class Routes:
         return as_json(describe_recording(self._worklist, entry))
 
     def _report(self, entry: Entry) -> bytes:
-        from interictal.output.report.page import render
+        from interictal_clinic.report.page import render
 
         with self._drawing:  # matplotlib's settings are global
             chapter = self._worklist.score(entry, with_report=True).chapter

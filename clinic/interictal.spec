@@ -1,7 +1,7 @@
 # PyInstaller's recipe for `make app`: the command, the review page and the models, in one folder.
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
-OURS = ["interictal", "interictal_bridge", "interictal_models"]
+OURS = ["interictal", "interictal_bridge", "interictal_clinic", "interictal_models"]
 # These are imported by name when they are first needed, so PyInstaller cannot find them itself.
 BY_NAME = [
     *(module for package in OURS for module in collect_submodules(package)),

@@ -17,12 +17,12 @@ from pathlib import Path
 from typing import Any
 
 from interictal import atomic
+from interictal.assessment.file_results import FileResults
 from interictal.errors import InterictalError, one_line
-from interictal.output.file_results import FileResults
-from interictal.output.report.page import render
 from interictal.readers import review_file
 from interictal.readers.edf.header import is_our_marks_file, is_unfinished
 from interictal.readers.folders import each_recording, files_below, is_recording, may_be_recording
+from interictal_clinic.report.page import render
 
 _UNFINISHED_FACTOR = 12  # an EDF whose header expects more must be quiet for so much longer
 _NEVER_INPUTS = (".json", ".html", ".log", ".tmp", ".lock", ".mp4", ".avi")

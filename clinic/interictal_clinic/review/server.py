@@ -14,10 +14,10 @@ from starlette.responses import Response
 from starlette.routing import Mount
 
 from interictal.errors import InterictalError, one_line
-from interictal.review.guard import Guard
-from interictal.review.routes import Routes, as_json
-from interictal.review.uploads import TooLargeError, Uploads
-from interictal.review.worklist import Worklist
+from interictal_clinic.review.guard import Guard
+from interictal_clinic.review.routes import Routes, as_json
+from interictal_clinic.review.uploads import TooLargeError, Uploads
+from interictal_clinic.review.worklist import Worklist
 
 
 def serve(

@@ -9,9 +9,9 @@ from typing import Any, Literal
 import numpy as np
 
 from interictal.errors import check
-from interictal.output import montages
 from interictal.recording import Recording, Run
 from interictal.recording.arrays import Floats
+from interictal_clinic.traces import montages
 
 PAGE_S = 10
 _MOST_ROWS, _FASTEST_DRAWN_HZ = 80, 512

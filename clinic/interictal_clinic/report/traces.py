@@ -8,11 +8,11 @@ from interictal.frontend.coefficients import RESAMPLER_PASSBAND, design
 from interictal.frontend.fixed_point import COUNTS_PER_UV
 from interictal.frontend.frontend import FrontEnd
 from interictal.frontend.montage import from_paths
-from interictal.output.montages import as_recorded, double_banana
-from interictal.output.report.drawing import GREY, PALE, Picture, drawing
 from interictal.output.wording import clock
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats
+from interictal_clinic.report.drawing import GREY, PALE, Picture, drawing
+from interictal_clinic.traces.montages import as_recorded, double_banana
 
 PAGE_S = 10
 

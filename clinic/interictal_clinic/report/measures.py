@@ -8,9 +8,9 @@ import numpy as np
 from interictal.background.result import Result
 from interictal.background.scoring import ScoreTrace
 from interictal.background.standing import HEALTHY_SPECTRA, reference_scores
-from interictal.output.report.drawing import BLUE, GREY, ORANGE, PALE, Picture, drawing
 from interictal.output.wording import number, usual
 from interictal.recording.positions import position
+from interictal_clinic.report.drawing import BLUE, GREY, ORANGE, PALE, Picture, drawing
 
 _REGIONS = {"Occipital": ("O1", "O2"), "Temporal": ("T7", "T8"), "Frontal": ("F3", "F4")}
 _PAIRS = {

@@ -1,7 +1,7 @@
 """What ``watch`` prints: a line for each recording. The figures are in its report."""
 
+from interictal.assessment.file_results import FileResults
 from interictal.output import wording
-from interictal.output.file_results import FileResults
 from interictal.output.terminal.console import complain, show
 
 

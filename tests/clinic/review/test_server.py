@@ -134,6 +134,7 @@ def test_a_read_only_folder_gets_another_place_that_score_finds(cli, eeg, tmp_pa
     assert cli("score", folder / "a.edf", "--json").objects[0]["results"][0]["seconds_used"] == 40
 
 
+@pytest.mark.quick
 def test_a_port_in_use_and_an_absent_file_are_named(cli, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         done = cli("review", "--no-browser", "--port", taken.getsockname()[1])

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from interictal.output.report import traces
-from interictal.output.report.page import Chapter, Section, annotations, title
-from interictal.output.report.timeline import Row, timeline
 from interictal.recording import Recording
 from interictal.recording.spans import covered
 from interictal.usable.inspection import inspect
+from interictal_clinic.report import traces
+from interictal_clinic.report.page import Chapter, Section, annotations, title
+from interictal_clinic.report.timeline import Row, timeline
 
 _MOST_CHANNELS = 32
 

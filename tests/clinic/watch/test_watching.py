@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from interictal import atomic
-from interictal.assessment import watching
+from interictal.assessment.file_results import FileResults
 from interictal.errors import InterictalError
-from interictal.output.file_results import FileResults
+from interictal_clinic.watch import watcher as watching
 
 
 def nothing(path):
@@ -36,6 +36,7 @@ def look(tmp_path, monkeypatch):
     return at
 
 
+@pytest.mark.quick
 @pytest.mark.quick
 def test_a_file_is_scored_when_it_is_whole_and_quiet_and_again_if_it_grows(
     look, eeg, ictal, tmp_path

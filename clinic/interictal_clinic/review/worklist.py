@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
+from interictal.assessment.file_results import FileResults
 from interictal.assessment.files import FileScorer
 from interictal.assessment.model_set import ModelSet
 from interictal.errors import OUT_OF_MEMORY, InterictalError, RecordingError, one_line
-from interictal.output.file_results import FileResults
 from interictal.readers import ReadOptions, review_file
 from interictal.recording import Recording
 from interictal.recording.from_mne import files_of
@@ -84,7 +84,9 @@ class Worklist:
 
     def score(self, entry: Entry, with_report: bool = False) -> FileResults:
         """With the review as it is now. A file that cannot be scored gives a refusal."""
-        scorer, review = FileScorer(self._models, report=with_report), Review()
+        from interictal_clinic.report.work import ReportingScorer
+
+        scorer, review = (ReportingScorer if with_report else FileScorer)(self._models), Review()
         try:
             recording = self.reviewed(entry)
             review = recording.review

@@ -1,0 +1,1 @@
+"""Interictal in the clinic: the review page, the report, and scoring hands-free."""

@@ -1,0 +1,1 @@
+"""EEG as a reader sees it: montages, and pages that are filtered for the eye."""

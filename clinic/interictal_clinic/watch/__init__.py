@@ -1,0 +1,1 @@
+"""``interictal watch``: score each recording that arrives in a folder."""
