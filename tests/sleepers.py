@@ -6,6 +6,7 @@ import interictal
 from interictal.recording.electrodes import TEN_TWENTY
 from interictal.recording.positions import position
 from interictal_training.simulation.eeg import Person, Rhythm, simulate
+from interictal_training.simulation.transients import dipole_field, plant, spike_and_wave
 
 SFREQ = 128
 CLOSED = ((0, 0, "Eyes closed"),)
@@ -45,3 +46,16 @@ def falling_asleep(data, person, stages=("W", "N1", "N2", "N3"), gain_in_sleep=1
         parts.append(uv * (gain_in_sleep if stage in ("N2", "N3") else 1))
     labels = [channel.label for channel in part.channels]
     return interictal.Recording.from_array(np.hstack(parts), SFREQ, labels, annotations=marks)
+
+
+TIMES_S = np.arange(4, 56, 8.3)
+
+
+def spiky(electrodes=None, duration_s=60):
+    eeg = simulate(
+        0, duration_s, 200, *([electrodes] if electrodes else []), person=Person(alpha_uv=8)
+    )
+    rng = np.random.default_rng(1)
+    field = 200 * dipole_field(eeg.electrodes, "T7", rng)
+    plant(eeg.uv, 200, field, spike_and_wave(200, rng), TIMES_S[duration_s - 1 > TIMES_S])
+    return eeg

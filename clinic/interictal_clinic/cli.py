@@ -43,18 +43,21 @@ def review(
         require(library, "clinic", "review")
     from interictal.readers.folders import each_recording, recordings_within
     from interictal.readers.vendors import is_folder_format
+    from interictal_clinic.review.lookout import Lookout
     from interictal_clinic.review.server import serve
     from interictal_clinic.review.worklist import Worklist
 
     options, passed_over = read_options(sfreq, unit, channels), list[Path]()
     if path and not path.exists():
         raise InterictalError(f"{path}: no such file or folder")
-    worklist = Worklist(options)
+    worklist, folder = Worklist(options), None
     if path and path.is_dir() and not is_folder_format(path):
         recordings, passed_over = recordings_within(path, options.channels)
         worklist.add(recordings, path)
+        folder = path
     elif path:
         worklist.add(each_recording(path), path.parent)
+    Lookout(worklist, folder, options.channels).start()
 
     def announce(address: str) -> None:
         show([address])
@@ -84,11 +87,11 @@ def watch(
     """Score each recording that arrives in a folder. Needs [clinic]."""
     require("matplotlib", "clinic", "watch")
     from interictal.assessment.file_results import FileResults
+    from interictal.assessment.files import refusal_for
     from interictal.assessment.model_set import ModelSet
     from interictal.cli.batch import work_on
     from interictal.cli.destinations import make_folder
     from interictal.cli.parallel import in_processes
-    from interictal.errors import one_line
     from interictal_clinic.report.work import ReportingScorer
     from interictal_clinic.watch import view
     from interictal_clinic.watch.watcher import Watcher
@@ -107,7 +110,7 @@ def watch(
             with in_processes(work, scorer.refuse, [path], 1) as answers:
                 return next(answers)
         except Exception as error:  # nobody is there to start it again
-            return scorer.refuse(path, f"it could not be scored: {one_line(error)}")
+            return scorer.refuse(path, refusal_for(error))
 
     watcher = Watcher(folder, out, score, partial(score, apart=True), settle, options.channels)
     _stop_quietly_on_signals()

@@ -42,9 +42,9 @@ function findingText({ kind, side, onsetS, durationS }) {
 function standingText({ standing, findings }) {
   if (!standing) return "Not ranked. That needs enough clean EEG of an adult who is awake with closed eyes.";
   const { percentile, secondsUsed, fromS, toS } = standing;
-  const word = percentile > UNUSUAL_ABOVE ? "Unusual, as 1 healthy person in 20 is" : "Not unusual";
+  const word = percentile > UNUSUAL_ABOVE ? "unusual" : "not unusual";
   const caution = findings.length ? " The findings come first: this measure assumes an EEG without any." : "";
-  return `${word}: percentile ${percentile.toFixed(0)} among the healthy people, from ${secondsUsed} s between ${clock(fromS)} and ${clock(toS)}.${caution}`;
+  return `The background is ${word}: less typical than in ${percentile.toFixed(0)}% of healthy people, from ${secondsUsed} s between ${clock(fromS)} and ${clock(toS)}.${caution}`;
 }
 
 function show(answer) {

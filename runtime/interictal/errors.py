@@ -53,6 +53,11 @@ def listed(items: Iterable[object], most: int = 8, last: str = "and") -> str:
     return f"{', '.join(names[:-1])} {last} {names[-1]}"
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as ``1 gap`` or ``2 gaps``."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def one_line(error: BaseException) -> str:
     """Another library's error, short enough to quote."""
     text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)

@@ -23,6 +23,7 @@ from interictal.usable.sharing import SharedWork
 
 if TYPE_CHECKING:  # imported on use, since scoring a file needs neither
     from interictal.screen.findings import Screening
+    from interictal.screen.pages import Watch
     from interictal.seizures.detection import Detection, DetectorTrace
     from interictal.seizures.rhythm.layout import Sensitivity
     from interictal.stream import Stream
@@ -117,13 +118,15 @@ def _check_can_detect(model: Model, recording: Recording) -> None:
     check_command(model, "detect")
 
 
-def screen_with(model: Model, recording: Recording, shared: SharedWork) -> "Screening":
+def screen_with(
+    model: Model, recording: Recording, shared: SharedWork, watch: "Watch | None" = None
+) -> "Screening":
     from interictal.screen.screener import screen
 
     if not isinstance(recording, Recording):
         raise UsageError(f"screen needs a Recording, not {type(recording).__name__}")
     check_command(model, "screen")
-    return screen(model._bundle, recording, shared)
+    return screen(model._bundle, recording, shared, watch)
 
 
 def is_learned_screen(model: Model) -> bool:

@@ -57,6 +57,11 @@ def test_a_released_bundle_opens_and_says_what_it_said(bundle):
     released = json.loads(bundle.with_suffix(".json").read_text())
     today = json.loads(json.dumps(interface.bundle_output(bundle.parent, bundle)))
     assert released.get("score") or released.get("events") or released["findings"]
+    # Corrected since: a reader's seizure got both sides, and a decision was lost with its finding.
+    if "findings" in released:
+        assert "reader marked" in released["findings"][0]["text"]
+        released["findings"][0] |= {"side": "undetermined", "text": today["findings"][0]["text"]}
+        today["dismissed"] = [f for f in today["dismissed"] if f["source"] != "reader"]
     assert list(differences(released, today)) == []
 
 

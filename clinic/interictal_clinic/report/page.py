@@ -1,8 +1,8 @@
 """What a report is made of, and writing it as one file."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from interictal import __version__, atomic
@@ -34,15 +34,15 @@ class Section:
 
 @dataclass(frozen=True)
 class Chapter:
-    """One recording. All but `sections` is on its first screen."""
+    """One recording. All but `sections` is on its first page. An EEG report has a `status`."""
 
     title: str
     finding: str
     facts: Sequence[tuple[str, str]]
-    warnings: Sequence[str] = ()
+    status: str = ""
     summary: Table | None = None
-    sections: Sequence[Section] = field(default_factory=list)
-    findings: Sequence[str] = ()
+    small_print: Sequence[str] = ()
+    sections: Sequence[Section] = ()
 
 
 def write(path: Path, chapters: Sequence[Chapter]) -> None:
@@ -61,10 +61,15 @@ def render(chapters: Sequence[Chapter]) -> bytes:
 def title(path: str, recording: Recording | None) -> str:
     """The file's name without its folder, unless it holds a part of the patient's identity."""
     name = Path(path).name
-    parts = (name[a:b] for a in range(len(name)) for b in range(a + 3, min(a + 30, len(name)) + 1))
-    if recording and any(recording.redact(part) != part for part in (name, *parts)):
+    if recording and identifies_patient(name, recording):
         return "A recording whose file name identifies the patient"
     return name
+
+
+def identifies_patient(name: str, recording: Recording) -> bool:
+    """Stricter than for other text, since nothing is lost with a file's name."""
+    parts = (name[a:b] for a in range(len(name)) for b in range(a + 3, min(a + 30, len(name)) + 1))
+    return any(recording.redact(part) != part for part in (name, *parts))
 
 
 def annotations(recording: Recording) -> list[str | Table]:
@@ -74,16 +79,26 @@ def annotations(recording: Recording) -> list[str | Table]:
         rows.append(
             [clock(max(mark.onset_s, 0)), duration, mark.text[:200], mark.meaning.describe()]
         )
+    not_shown = len(recording.annotations) - len(rows)
+    for span in recording.review.spans:
+        if span.kind == "note":
+            rows.append([clock(span.onset_s), "", span.text, "the reader's note"])
     parts: list[str | Table] = []
     if rows:
         parts.append(Table(["Onset", "Duration", "Annotation", "Read as"], rows, small=True))
-    if not_shown := len(recording.annotations) - len(rows):
+    if not_shown:
         parts.append(f"{not_shown} further annotations are not shown.")
     return parts
 
 
-def models_section(manifests: Iterable[Manifest], meanings: dict[str, str]) -> Section:
-    """What each model means, and then each cohort, caution and credit once."""
+def cautions_section(cautions: Iterable[str]) -> Section:
+    return Section("Appendix: cautions", [f"{text.rstrip('.')}." for text in cautions])
+
+
+def models_section(
+    manifests: Iterable[Manifest], meanings: dict[str, str], said: Collection[str]
+) -> Section:
+    """What each model means, and each cohort, caution and credit that was not `said` before."""
     rows = []
     texts: dict[tuple[str, str], list[str]] = {}
     for manifest in manifests:
@@ -96,15 +111,13 @@ def models_section(manifests: Iterable[Manifest], meanings: dict[str, str]) -> S
             "Credit": origin.credit,
         }
         for heading, text in headed.items():
-            if text:
+            if text and not any(other.startswith(text) for other in said):
                 texts.setdefault((heading, text), []).append(manifest.name)
     sources = [
         [heading, f"{text} ({', '.join(names)})"] for (heading, text), names in texts.items()
     ]
-    return Section(
-        "Appendix: models and credits",
-        [
-            Table(["Model", "Meaning", "Release; SHA-256 of its manifest"], rows, small=True),
-            Table(["Data"], sorted(sources, key=lambda row: row[0], reverse=True), small=True),
-        ],
-    )
+    tables = [
+        Table(["Model", "Meaning", "Release; SHA-256 of its manifest"], rows, small=True),
+        Table(["Data"], sorted(sources, key=lambda row: row[0], reverse=True), small=True),
+    ]
+    return Section("Appendix: models and credits", [table for table in tables if table.rows])

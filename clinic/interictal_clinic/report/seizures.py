@@ -15,6 +15,7 @@ from interictal_clinic.report.page import (
     Section,
     Table,
     annotations,
+    cautions_section,
     models_section,
     title,
 )
@@ -46,7 +47,7 @@ def seizure_chapter(path: str, recording: Recording, trace: DetectorTrace) -> Ch
             f"{detection.seconds_evaluated:g} of {recording.duration_s:g} s. "
             f"Not judged: {wording.not_judged(detection)}.",
         ),
-        ("Trained on", f"{detection.model}: {detection.trained_on}"),
+        ("Trained on", detection.trained_on),
     ]
     if detection.dismissed:
         facts.insert(0, ("Dismissed", wording.dismissed_alarms(detection)))
@@ -63,13 +64,15 @@ def seizure_chapter(path: str, recording: Recording, trace: DetectorTrace) -> Ch
         ("judged", "not judged"),
     )
     meanings = {detection.model: find_method(trace.manifest.method).meaning}
+    said = (detection.trained_on, trace.manifest.provenance.caution)
     sections = [
         Section("Probability over time", [_by_side(trace, recording.runs[-1].end_s)]),
         Section("Which EEG was judged", [bars, *annotations(recording)]),
         Section("Traces at each alarm", _pages(recording, detection)),
-        models_section([trace.manifest], meanings),
+        cautions_section(detection.warnings),
+        models_section([trace.manifest], meanings, said),
     ]
-    return Chapter(title(path, recording), finding, facts, detection.warnings, summary, sections)
+    return Chapter(title(path, recording), finding, facts, summary=summary, sections=sections)
 
 
 def _how_sure(trace: DetectorTrace) -> str:

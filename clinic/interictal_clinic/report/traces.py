@@ -12,7 +12,7 @@ from interictal.output.wording import clock
 from interictal.recording import Recording
 from interictal.recording.arrays import Floats
 from interictal_clinic.report.drawing import GREY, PALE, Picture, drawing
-from interictal_clinic.traces.montages import as_recorded, double_banana
+from interictal_clinic.traces.montages import as_recorded, double_banana, old_names, respelled
 
 PAGE_S = 10
 
@@ -54,9 +54,10 @@ def page(
     swing_uv = np.median(np.ptp(uv, axis=1))
     row_uv = next((uv for uv in _ROW_UV if swing_uv < 2 * uv), _ROW_UV[-1])
     rows = np.arange(len(paths)) + 0.6 * np.repeat(range(len(chains)), list(map(len, chains)))
+    names = old_names(recording)
     picture = Picture(
-        f"{what}. From {clock(start_s)}; negative up; 1 to {top_hz:.0f} Hz, {notch}; "
-        "a line each second."
+        f"{respelled(what, names)}. From {clock(start_s)}; negative up; "
+        f"1 to {top_hz:.0f} Hz, {notch}; a line each second."
     )
     with drawing(picture, 0.7 + 0.165 * (rows[-1] + 1)) as figure:
         axes = figure.subplots()
@@ -64,7 +65,7 @@ def page(
         lines = rows + np.clip(uv.T / row_uv, -3, 3)
         axes.plot(np.arange(count) / _SFREQ, lines, color="black", linewidth=0.4)
         axes.set(xlim=(0, PAGE_S), ylim=(rows[-1] + 2.2, -1.2), xticks=range(PAGE_S + 1))
-        axes.set_yticks(rows, [name[:20] for name in paths])
+        axes.set_yticks(rows, [respelled(name, names)[:20] for name in paths])
         for name, row, label in zip(paths, rows, axes.get_yticklabels(), strict=True):
             if len(electrodes) <= _MOST_SET_OFF and set(name.split("-")) & set(electrodes):
                 label.set_fontweight("bold")

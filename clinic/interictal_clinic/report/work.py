@@ -12,8 +12,7 @@ from interictal.background.scoring import ScoreTrace
 from interictal.model import detect_with_trace, score_with_trace
 from interictal.recording import Recording
 from interictal.usable.sharing import SharedWork
-from interictal_clinic.report.background import background_chapter
-from interictal_clinic.report.findings import led_by_screen
+from interictal_clinic.report.chapter import scored_chapter
 from interictal_clinic.report.page import Chapter, write
 from interictal_clinic.report.refusal import refusal_chapter
 from interictal_clinic.report.seizures import seizure_chapter
@@ -33,12 +32,8 @@ class ReportingScorer(FileScorer):
     def chapter(
         self, file: FileResults, recording: Recording, traces: Sequence[ScoreTrace]
     ) -> Chapter:
-        if file.scored:
-            for_spectra = self._for_spectra(file, recording, traces)
-            chapter = background_chapter(file, recording, traces, for_spectra)
-        else:
-            chapter = refusal_chapter(file.recording, recording, file.reasons)
-        return led_by_screen(chapter, file, recording)
+        for_spectra = self._for_spectra(file, recording, traces) if file.scored else None
+        return scored_chapter(file, recording, traces, for_spectra)
 
     def _for_spectra(
         self, file: FileResults, recording: Recording, traces: Sequence[ScoreTrace]

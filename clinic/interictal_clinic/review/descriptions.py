@@ -1,4 +1,4 @@
-"""What the page is told about the worklist and about one recording."""
+"""What the page is told about one recording."""
 
 from dataclasses import asdict
 from typing import Any
@@ -10,78 +10,55 @@ from interictal.readers import review_file
 from interictal.recording import Recording
 from interictal.recording.review import Review, own_electrodes
 from interictal.recording.spans import union
-from interictal.screen.findings import KINDS, Finding
-from interictal_clinic.review.worklist import Entry, Worklist
+from interictal.screen.findings import KIND_NAMES, KINDS, Finding
+from interictal_clinic.report import draft
+from interictal_clinic.report.signing import written
+from interictal_clinic.review.entry import Entry
+from interictal_clinic.traces.montages import old_names, respelled
 
 _MOST_MARKS = 5000
 
 
-def describe_worklist(worklist: Worklist) -> list[dict[str, Any]]:
-    """Those with findings come first, the most urgent at the top."""
-    rows = [_row(worklist, entry) for entry in list(worklist.entries)]
-    return sorted(rows, key=lambda row: (row["urgency"], row["number"]))
-
-
-def _row(worklist: Worklist, entry: Entry) -> dict[str, Any]:
-    results = entry.results
-    screening = results.screen if results else None
-    overall = results.overall if results else None
-    state, summary, urgency = "waiting", "Waiting", len(KINDS) + 3
-    if screening and screening.findings:
-        found = wording.kinds_found(screening)
-        state, summary = "findings", found[0].upper() + found[1:]
-        urgency = KINDS.index(screening.findings[0].kind)
-    elif screening and screening.status == "not judged":
-        state, summary, urgency = "not judged", "Not judged", len(KINDS)
-    elif screening:
-        state, summary = "clear", "Findings dismissed" if screening.dismissed else "No finding"
-        urgency = len(KINDS) + (1 if overall and overall.unusual else 2)
-    standing = "No overall standing" if results else ""
-    if results and results.not_ranked:
-        standing = "Not ranked"
-    if overall:
-        word = "Unusual" if overall.unusual else "Not unusual"
-        standing = f"{word}, percentile {overall.percentile:.0f}"
-    is_busy = entry.is_waiting or worklist.scoring is entry
-    return {
-        "number": entry.number,
-        "name": entry.name,
-        "state": state,
-        "summary": "Scoring…" if worklist.scoring is entry else summary,
-        "standing": standing,
-        "urgency": urgency,
-        "busy": is_busy,
-    }
-
-
-def describe_recording(worklist: Worklist, entry: Entry) -> dict[str, Any]:
-    recording, review = worklist.recording(entry), worklist.review(entry)
-    is_busy, results = entry.is_waiting or worklist.scoring is entry, entry.results
+def describe_recording(entry: Entry, recording: Recording, review: Review) -> dict[str, Any]:
+    stamp, version, scored = entry.stamp, entry.version, entry.current
     electrodes = (
         name
         for channel in range(len(recording.channels))
         for name in own_electrodes(recording.wiring, channel)
     )
-    return {
+    description = {
         "number": entry.number,
         "name": entry.name,
+        "stamp": stamp,
+        "version": version,
+        "fingerprint": asdict(review_file.fingerprint_of(recording)),
         "end_s": recording.runs[-1].end_s,
         "electrodes": list(dict.fromkeys(electrodes)),
+        "old_names": old_names(recording),
         "age_in_file": recording.age_years,
         "marks": _marks(recording),
         "review": asdict(review),
         "saved": _where_saved(entry),
-        "busy": is_busy,
-        "out_of_date": results is not None and entry.scored_with != review,
-        "results": _results(results, review) if results else None,
+        "busy": entry.is_busy,
+        "out_of_date": scored is not None and scored.review != review.for_scoring(),
+        "times_scored": entry.times_scored,
     }
+    if scored is None:
+        return description | {"results": _before_it_grew(entry, recording, review), "report": None}
+    file = scored.with_review(review)
+    report = written(draft.draft(file, recording.reviewed(review)), review.report)
+    return description | {"results": _results(file, recording), "report": asdict(report)}
 
 
-def findings_of(results: FileResults) -> list[Finding]:
-    """Dismissed ones too, in an order that no decision changes."""
-    findings = [*results.screen.findings, *results.screen.dismissed] if results.screen else []
-    by_screen = [finding for finding in findings if finding.source != "reader"]
-    return sorted(by_screen, key=lambda f: (KINDS.index(f.kind), f.onset_s))
+def _before_it_grew(entry: Entry, recording: Recording, review: Review) -> dict[str, Any] | None:
+    """What was found in a file still holds when it grows. That nothing was found does not."""
+    scored = entry.scored
+    if not (scored and scored.fingerprint and review_file.is_of(scored.fingerprint, recording)):
+        return None
+    if recording.runs[-1].end_s <= scored.end_s:
+        return None
+    headline = f"The file has grown. Nothing after {wording.clock(scored.end_s)} is screened yet."
+    return {"headline": headline, "findings": _findings(scored.with_review(review), recording)}
 
 
 def _marks(recording: Recording) -> list[dict[str, Any]]:
@@ -109,47 +86,55 @@ def _where_saved(entry: Entry) -> dict[str, Any]:
     return {"text": f"{text} The recording is never changed.", "caution": False}
 
 
-def _results(file: FileResults, review: Review) -> dict[str, Any]:
-    screening, scored = file.screen, wording.overall_first(file.results)
+def _results(file: FileResults, recording: Recording) -> dict[str, Any]:
+    screening, shown = file.screen, wording.for_a_clinician(file.results)
     is_judged = screening is not None and screening.seconds_judged > 0
-    answered = {result.method for result in scored}
+    answered = {result.method for result in file.results if result.status == "ok"}
     reasons = [r.reason for r in file.results if r.reason and r.method not in answered]
-    if len(reasons) > 1:
-        reasons = [f"{reasons[0].rstrip('.')}. {len(reasons) - 1} other model(s) refuse it too."]
-    cohorts = wording.cohorts(scored)
-    if screening and screening.trained_on:
-        cohorts.setdefault(screening.trained_on, []).append("the screen")
+    of_screen = [*screening.warnings, *wording.screen_notes(screening)] if screening else []
     used = union(
         (span["onset_s"], span["onset_s"] + span["duration_s"])
-        for result in scored
+        for result in shown
         for span in result.details["spans_used"]
     )
+    names = old_names(recording)
     return {
-        "headline": wording.screen_headline(screening) if screening else "",
+        "headline": draft.headline(file),
         "background": wording.background(screening) if screening and is_judged else None,
-        "findings": [_finding(finding, review) for finding in findings_of(file)],
-        "overall": wording.overall_line(file),
+        "findings": _findings(file, recording),
+        "measures": list(map(draft.sentence, draft.measures(file))),
         "states": [asdict(span) for span in screening.states] if screening else [],
-        "scores": [_score(result) for result in scored],
+        "unjudged": [asdict(span) for span in screening.unjudged] if screening else [],
+        "scores": list(map(_score, shown)),
         "used": used,
-        "notes": list(
-            dict.fromkeys([*(wording.screen_notes(screening) if screening else ()), *reasons])
-        ),
-        "warnings": file.warnings,
-        "trained_on": [f"{', '.join(names)}: {text}" for text, names in cohorts.items()],
+        "notes": [respelled(draft.sentence(draft.without_options(x)), names) for x in of_screen],
+        "details": [x for x in dict.fromkeys([*file.warnings, *reasons]) if x not in of_screen],
+        "trained_on": list(draft.origins(file).values()),
     }
 
 
-def _finding(finding: Finding, review: Review) -> dict[str, Any]:
-    title = f"{'Marked' if finding.is_marked else 'Possible'} {wording.KIND_NAMES[finding.kind]}"
-    return finding.to_dict() | {"title": title, "verdict": finding.verdict_in(review)}
+def _findings(file: FileResults, recording: Recording) -> list[dict[str, Any]]:
+    """Dismissed ones too, in an order that no decision changes."""
+    findings = [*file.screen.findings, *file.screen.dismissed] if file.screen else []
+    findings.sort(key=lambda finding: (KINDS.index(finding.kind), finding.onset_s))
+    names = old_names(recording)
+    return [
+        finding.to_dict() | {"title": _title(finding), "text": respelled(finding.text, names)}
+        for finding in findings
+    ]
+
+
+def _title(finding: Finding) -> str:
+    name = KIND_NAMES[finding.kind]
+    if finding.source == "reader":
+        return f"{'Earlier finding' if finding.verdict else 'Your mark'}: {name}"
+    return f"{'Marked' if finding.is_marked else 'Possible'} {name}"
 
 
 def _score(result: Result) -> dict[str, Any]:
     return {
-        "model": result.model,
-        "measure": str(result.score_name) + (f": {result.category}" if result.category else ""),
+        "measure": draft.measure_name(result) + (f": {result.category}" if result.category else ""),
         "score": "withheld" if result.score is None else wording.number(result.score),
-        "percentile": result.percentile,
+        "rank": wording.rank(result),
         "unusual": result.percentile is not None and not wording.is_usual(result),
     }

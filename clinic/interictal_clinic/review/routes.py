@@ -3,6 +3,7 @@
 import json
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -14,16 +15,18 @@ from starlette.responses import Response
 from starlette.routing import BaseRoute, Route
 
 from interictal.errors import InterictalError
-from interictal.output.events import marks_file, marks_of
 from interictal.readers import review_file
 from interictal.readers.folders import recordings_within
 from interictal.text.schema import build
-from interictal_clinic.review import overview
-from interictal_clinic.review.changes import Change
-from interictal_clinic.review.descriptions import describe_recording, describe_worklist
+from interictal_clinic.report.draft import draft
+from interictal_clinic.review import downloads, own_montages
+from interictal_clinic.review.changes import Change, Drafts
+from interictal_clinic.review.descriptions import describe_recording
+from interictal_clinic.review.entry import Entry
 from interictal_clinic.review.uploads import Uploads
-from interictal_clinic.review.worklist import Entry, Worklist
-from interictal_clinic.traces import page as traces
+from interictal_clinic.review.worklist import Worklist
+from interictal_clinic.review.worklist_rows import worklist_rows
+from interictal_clinic.traces import page
 
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {
@@ -32,7 +35,12 @@ _TYPES = {
     ".js": "text/javascript",
     ".svg": "image/svg+xml",
 }
-_MOST_CHANGE_BYTES = 1 << 16
+_MOST_CHANGE_BYTES = 1 << 17
+
+
+@dataclass(frozen=True)
+class _Peaks:
+    peaks_s: tuple[float, ...]
 
 
 class Routes:
@@ -40,7 +48,7 @@ class Routes:
 
     def __init__(self, worklist: Worklist, uploads: Uploads, stop: Callable[[], None]) -> None:
         self._worklist, self._uploads, self._stop = worklist, uploads, stop
-        self._saving, self._drawing = threading.Lock(), threading.Lock()
+        self._saving = threading.Lock()
 
     def all(self) -> list[BaseRoute]:
         one = "/recordings/{number:int}"
@@ -50,12 +58,15 @@ class Routes:
             Route("/recordings", self.worklist),
             Route(one, self.recording),
             Route(f"{one}/traces", self.traces),
-            Route(f"{one}/overview", self.overview),
+            Route(f"{one}/map", self.voltage_map),
+            Route(f"{one}/spikes", self.spikes),
+            Route(f"{one}/overview", self.trends),
             Route(f"{one}/review", self.change, methods=["POST"]),
             Route(f"{one}/score", self.score_again, methods=["POST"]),
             Route(f"{one}/download/{{what}}", self.download),
             Route("/uploads/{batch}", self.upload, methods=["PUT"]),
             Route("/uploads/{batch}", self.open_uploads, methods=["POST"]),
+            Route("/montages", self.montages, methods=["GET", "POST"]),
             Route("/quit", self.quit, methods=["POST"]),
         ]
 
@@ -67,50 +78,50 @@ class Routes:
         raise HTTPException(404)
 
     def worklist(self, _: Request) -> Response:
-        return as_json(describe_worklist(self._worklist))
+        return as_json(worklist_rows(list(self._worklist.entries)))
 
     def recording(self, request: Request) -> Response:
         entry = self._entry(request)
         self._worklist.prefer(entry)
-        return as_json(describe_recording(self._worklist, entry))
+        return as_json(describe_recording(entry, *self._worklist.opened(entry)))
 
     def traces(self, request: Request) -> Response:
-        entry = self._entry(request)
-        view = build(traces.View, _parsed(request.query_params.get("view", "{}")), "the view")
-        bad = self._worklist.review(entry).bad_electrodes
-        return as_json(traces.page(self._worklist.recording(entry), view, bad))
+        return self._drawn(request, page.page)
 
-    def overview(self, request: Request) -> Response:
-        return as_json(overview.spectrograms(self._worklist.recording(self._entry(request))))
+    def voltage_map(self, request: Request) -> Response:
+        return self._drawn(request, page.voltage_map)
+
+    def spikes(self, request: Request) -> Response:
+        peaks = build(_Peaks, {"peaks_s": _parsed(request.query_params.get("at", "[]"))}, "at")
+        return self._drawn(request, page.spikes, peaks.peaks_s)
+
+    def trends(self, request: Request) -> Response:
+        """Null until the file, as it is now, has been screened."""
+        scored = self._entry(request).current
+        return as_json(scored.trends.to_dict() if scored and scored.trends else None)
 
     async def change(self, request: Request) -> Response:
-        body = b""
-        async for chunk in request.stream():
-            body += chunk
-            if len(body) > _MOST_CHANGE_BYTES:
-                raise HTTPException(413)
-        change = build(Change, _parsed(body), "the change")
-        return await run_in_threadpool(self._save, self._entry(request), change)
+        change = build(Change, await _body(request), "the change")
+        await run_in_threadpool(self._save, self._entry(request), change)
+        return await run_in_threadpool(self.recording, request)
 
     def score_again(self, request: Request) -> Response:
-        self._worklist.prefer(self._entry(request), again=True)
+        self._worklist.score_again(self._entry(request))
         return self.recording(request)
 
     def download(self, request: Request) -> Response:
-        """Always of the review as it is now, even if the page has not scored again."""
         entry, what = self._entry(request), request.path_params["what"]
-        makers = {
-            "report": (f"{entry.path.stem}.html", self._report),
-            "json": (f"{entry.path.stem}.json", self._json),
-            "marks": (f"{entry.path.stem}.marks.edf", self._marks),
-            "review": (review_file.beside(entry.path).name, self._review),
-        }
-        if what not in makers:
+        if what not in downloads.ENDINGS:
             raise HTTPException(404)
-        name, make = makers[what]
+        name, content = downloads.download(self._worklist, entry, what)
         disposition = f"attachment; filename*=UTF-8''{quote(name, safe='', errors='replace')}"
         headers = {"Content-Disposition": disposition}
-        return Response(make(entry), headers=headers, media_type="application/octet-stream")
+        return Response(content, headers=headers, media_type="application/octet-stream")
+
+    async def montages(self, request: Request) -> Response:
+        if request.method == "POST":
+            own_montages.save(build(own_montages.OwnMontage, await _body(request), "the montage"))
+        return as_json(own_montages.load())
 
     async def upload(self, request: Request) -> Response:
         batch, name = request.path_params["batch"], request.query_params.get("name", "")
@@ -135,39 +146,40 @@ class Routes:
             raise HTTPException(404)
         return self._worklist.entries[request.path_params["number"]]
 
-    def _save(self, entry: Entry, change: Change) -> Response:
+    def _drawn(self, request: Request, draw: Callable[..., dict[str, Any]], *more: Any) -> Response:
+        """With the file's version, so that the page never draws it beside another's results."""
+        entry = self._entry(request)
+        view = build(page.View, _parsed(request.query_params.get("view", "{}")), "the view")
+        recording, review = self._worklist.opened(entry)
+        version = entry.version
+        return as_json(draw(recording, view, review.bad_electrodes, *more) | {"version": version})
+
+    def _save(self, entry: Entry, change: Change) -> None:
+        def drafts() -> Drafts:
+            """A signature needs scores that follow every mark. An edit replaces what was shown."""
+            scored = (
+                entry.current if entry.current and not change.sign else self._worklist.scored(entry)
+            )
+            return draft(scored.with_review(review), recording.reviewed(review))
+
         with self._saving:
-            recording = self._worklist.recording(entry)
-            review = change.applied_to(self._worklist.review(entry), recording)
-            review_file.save(entry.path, recording, review)
-        return as_json(describe_recording(self._worklist, entry))
-
-    def _report(self, entry: Entry) -> bytes:
-        from interictal_clinic.report.page import render
-
-        with self._drawing:  # matplotlib's settings are global
-            chapter = self._worklist.score(entry, with_report=True).chapter
-        return render([chapter] if chapter else [])
-
-    def _json(self, entry: Entry) -> bytes:
-        return json.dumps(self._worklist.score(entry).to_dict(), allow_nan=False).encode() + b"\n"
-
-    def _marks(self, entry: Entry) -> bytes:
-        results = self._worklist.score(entry)
-        marks = marks_of(results.screen) if results.screen else []
-        for span in self._worklist.review(entry).spans:
-            if span.kind != "seizure":  # which is among the findings
-                marks.append((span.onset_s, span.duration_s, f"{span.kind} (reader)"))
-        return marks_file(marks, results.started)
-
-    def _review(self, entry: Entry) -> bytes:
-        return review_file.content(self._worklist.recording(entry), self._worklist.review(entry))
+            recording, review = self._worklist.opened(entry)
+            review_file.save(entry.path, recording, change.applied_to(review, recording, drafts))
 
 
 def as_json(value: Any, status: int = 200) -> Response:
     """In ASCII, so that a file name that is not valid Unicode gets through too."""
     content = json.dumps(value, allow_nan=False, separators=(",", ":"))
     return Response(content, status, media_type="application/json")
+
+
+async def _body(request: Request) -> Any:
+    body = b""
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > _MOST_CHANGE_BYTES:
+            raise HTTPException(413)
+    return _parsed(body)
 
 
 def _parsed(text: str | bytes) -> Any:

@@ -1,35 +1,23 @@
 """The recordings that were opened, and a thread that scores them one after another."""
 
 import threading
+from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from interictal.assessment.file_results import FileResults
-from interictal.assessment.files import FileScorer
+from interictal.assessment.files import FileScorer, refusal_for
 from interictal.assessment.model_set import ModelSet
-from interictal.errors import OUT_OF_MEMORY, InterictalError, RecordingError, one_line
+from interictal.errors import RecordingError
 from interictal.readers import ReadOptions, review_file
 from interictal.recording import Recording
 from interictal.recording.from_mne import files_of
 from interictal.recording.review import Review
+from interictal_clinic.review.entry import Entry, Scored
+from interictal_clinic.review.trends import Trends
 
-_KEPT_OPEN = 3
-
-
-@dataclass(eq=False)
-class Entry:
-    """`results` are those for the review `scored_with`. `folder` bounds what may be read for it."""
-
-    number: int
-    path: Path
-    name: str
-    folder: Path
-    is_upload: bool
-    is_waiting: bool = True
-    results: FileResults | None = None
-    scored_with: Review | None = None
+_KEPT_OPEN, _KEPT_FOR_REPORTS = 3, 20
 
 
 class Worklist:
@@ -37,11 +25,11 @@ class Worklist:
 
     def __init__(self, options: ReadOptions) -> None:
         self.entries: list[Entry] = []
-        self.scoring: Entry | None = None
-        self._options, self._models = options, ModelSet([])
+        self.models, self.closed = ModelSet([]), threading.Event()
+        self._options = options
         self._wanted: Entry | None = None
+        self._with_traces: deque[Entry] = deque()
         self._has_work = threading.Condition()
-        self._closed = threading.Event()
         self._open = lru_cache(_KEPT_OPEN)(self._read)
         threading.Thread(target=self._work, daemon=True).start()
 
@@ -58,50 +46,70 @@ class Worklist:
     def close(self) -> None:
         """Any scoring that is under way stops too."""
         with self._has_work:
-            self._closed.set()
+            self.closed.set()
             self._has_work.notify()
 
-    def prefer(self, entry: Entry, again: bool = False) -> None:
-        """Score this one next, if it is waiting or is asked for `again`."""
+    def prefer(self, entry: Entry) -> None:
+        """Score this one next, whenever it is waiting."""
+        self._wanted = entry
+
+    def score_again(self, entry: Entry) -> None:
         with self._has_work:
-            entry.is_waiting |= again
-            self._wanted = entry
+            entry.is_waiting = True
             self._has_work.notify()
 
-    def recording(self, entry: Entry) -> Recording:
-        """As the file has it now, without the review."""
+    def opened(self, entry: Entry) -> tuple[Recording, Review]:
+        """As their files have them now. The review is not applied."""
+        entry.look()
+        recording = self._open(entry, entry.version)
+        entry.review = review = review_file.load(entry.path, recording) or Review()
+        return recording, review
+
+    def scored(self, entry: Entry, with_traces: bool = False) -> Scored:
+        """For its files and its review as they are now. It scores only if it must."""
+        with entry.scoring:
+            entry.is_waiting = False
+            scored = self._scored_now(entry, with_traces)
+            if scored is not entry.scored:
+                entry.scored = scored
+                entry.times_scored += 1
+                self._keep_traces_of(entry)
+        return scored
+
+    def _scored_now(self, entry: Entry, with_traces: bool) -> Scored:
+        scorer = FileScorer(self.models)
         try:
-            status = entry.path.stat()
-        except OSError:
-            return self._open(entry, None)  # it is inside an archive, or `read` names the cause
-        return self._open(entry, (status.st_size, status.st_mtime_ns))
-
-    def review(self, entry: Entry) -> Review:
-        return review_file.load(entry.path, self.recording(entry)) or Review()
-
-    def reviewed(self, entry: Entry) -> Recording:
-        return review_file.with_review(self.recording(entry), entry.path)
-
-    def score(self, entry: Entry, with_report: bool = False) -> FileResults:
-        """With the review as it is now. A file that cannot be scored gives a refusal."""
-        from interictal_clinic.report.work import ReportingScorer
-
-        scorer, review = (ReportingScorer if with_report else FileScorer)(self._models), Review()
-        try:
-            recording = self.reviewed(entry)
-            review = recording.review
-            results = scorer.answer(entry.name, recording.stopped_by(self._closed))
-        except MemoryError:
-            results = scorer.refuse(entry.name, OUT_OF_MEMORY)
-        except InterictalError as error:
-            results = scorer.refuse(entry.name, str(error))
+            unreviewed, review = self.opened(entry)
+            version, known = entry.version, entry.current
+            is_known = known is not None and known.fingerprint is not None
+            if (
+                known
+                and is_known
+                and known.review == review.for_scoring()
+                and (known.traces or not with_traces)
+            ):
+                return known
+            recording = review_file.with_review(unreviewed, entry.path).stopped_by(self.closed)
+            end_s, fingerprint = recording.runs[-1].end_s, review_file.fingerprint_of(unreviewed)
+            trends = Trends(end_s)
+            results, traces = scorer.answer_with_traces(entry.name, recording, trends.add)
         except Exception as error:  # one odd file must not stop the list
-            results = scorer.refuse(entry.name, f"it could not be scored: {one_line(error)}")
-        if not with_report:
-            entry.results, entry.scored_with = results, review
-        return results
+            refusal = scorer.refuse(entry.name, refusal_for(error))
+            return Scored(refusal, entry.version, entry.review.for_scoring())
+        review = recording.review.for_scoring()
+        return Scored(results, version, review, end_s, fingerprint, trends, traces)
 
-    def _read(self, entry: Entry, _version: tuple[int, int] | None) -> Recording:
+    def _keep_traces_of(self, entry: Entry) -> None:
+        with self._has_work:
+            if entry in self._with_traces:
+                self._with_traces.remove(entry)
+            self._with_traces.append(entry)
+            if len(self._with_traces) > _KEPT_FOR_REPORTS:
+                oldest = next(other for other in self._with_traces if other is not self._wanted)
+                self._with_traces.remove(oldest)
+                oldest.scored = oldest.scored and replace(oldest.scored, traces=None)
+
+    def _read(self, entry: Entry, _version: str) -> Recording:
         recording = self._options.read_unreviewed(entry.path)
         is_packed = entry.path.suffix.lower() == ".zip" or not entry.path.exists()
         for path in [] if is_packed else files_of(recording.source):
@@ -111,15 +119,13 @@ class Worklist:
 
     def _work(self) -> None:
         while entry := self._next():
-            self.score(entry)
+            self.scored(entry)
 
     def _next(self) -> Entry | None:
         with self._has_work:
-            self.scoring = None
-            while not self._closed.is_set():
+            while not self.closed.is_set():
                 for entry in (self._wanted, *self.entries):
                     if entry and entry.is_waiting:
-                        self.scoring, entry.is_waiting = entry, False
                         return entry
                 self._has_work.wait()
         return None

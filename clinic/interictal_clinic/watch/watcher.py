@@ -8,7 +8,6 @@ No file is opened until it has settled. On Windows that could make the recorder'
 
 import hashlib
 import json
-import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -23,9 +22,9 @@ from interictal.readers import review_file
 from interictal.readers.edf.header import is_our_marks_file, is_unfinished
 from interictal.readers.folders import each_recording, files_below, is_recording, may_be_recording
 from interictal_clinic.report.page import render
+from interictal_clinic.versions import names_in, version_of, with_companions
 
 _UNFINISHED_FACTOR = 12  # an EDF whose header expects more must be quiet for so much longer
-_NEVER_INPUTS = (".json", ".html", ".log", ".tmp", ".lock", ".mp4", ".avi")
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,7 @@ class Watcher:
         for path in filter(may_be_recording, files_below(self._folder)[0]):
             try:
                 if path.parent not in listings:
-                    listings[path.parent] = _names_in(path.parent)
+                    listings[path.parent] = names_in(path.parent)
                 yield from self._consider(path, _state(path, listings[path.parent]))
                 self._problems.pop(path, None)
             except (OSError, InterictalError) as error:  # locked, offline or full: try again later
@@ -93,7 +92,7 @@ class Watcher:
             _check_readable(path)
             results = self._scored(recording)
             _check_readable(path)  # or a share that dropped out would pass for a bad file
-            if _state(path, _names_in(path.parent)) != state:
+            if _state(path, names_in(path.parent)) != state:
                 self.waiting += 1
                 return
             self._write(recording, state, results)
@@ -149,31 +148,9 @@ class Watcher:
         atomic.write_file(destination, json.dumps(values, allow_nan=False).encode() + b"\n")
 
 
-def _names_in(folder: Path) -> list[str]:
-    return sorted(path.name for path in folder.iterdir())
-
-
 def _state(path: Path, names_beside: list[str]) -> str:
-    """A hash of the sizes and times of a recording, its companion files and its review."""
-    stem = Path(path.name.removesuffix(".gz")).stem
-    starts = (
-        f"{stem}.",
-        stem.removesuffix("eeg") + "events.",
-        stem.removesuffix("eeg") + "channels.",
-    )
-    has_companions = path.suffix.lower() not in (".edf", ".bdf", ".gz", ".zip")
-    paths = [path]
-    for name in names_beside:
-        is_table = name.startswith(starts[1:])
-        is_companion = has_companions and name.startswith(starts[0])
-        if (is_table or is_companion) and not name.lower().endswith(_NEVER_INPUTS):
-            paths.append(path.with_name(name))
-    if path.is_dir():
-        paths += sorted(path.iterdir())
-    if review := review_file.find(path):
-        paths.append(review)
-    sizes_and_times = [(os.fspath(p.name), p.stat().st_size, p.stat().st_mtime_ns) for p in paths]
-    return hashlib.sha256(ascii(sizes_and_times).encode()).hexdigest()[:32]
+    """The version of a recording's files, with its review."""
+    return version_of(filter(None, [*with_companions(path, names_beside), review_file.find(path)]))
 
 
 def _check_readable(path: Path) -> None:

@@ -19,6 +19,7 @@ from interictal.usable.sharing import SharedWork
 
 if TYPE_CHECKING:  # the screen is imported on use, since a model that is named runs without it
     from interictal.screen.findings import Screening
+    from interictal.screen.pages import Watch
 
 NOT_SCREENED = (
     "not screened: these models assume an EEG in which a reader sees nothing, and with --model "
@@ -67,11 +68,14 @@ def shipped_models() -> ModelSet:
 
 
 def assess_with_traces(
-    models: ModelSet, recording: Recording, segments: Segments | None = None
+    models: ModelSet,
+    recording: Recording,
+    segments: Segments | None = None,
+    watch: "Watch | None" = None,
 ) -> tuple[Assessment, list[ScoreTrace]]:
     """`assess`, with what a report needs to show how each result came about."""
     if not models.named:
-        return _screen_and_score(models, recording, segments)
+        return _screen_and_score(models, recording, segments, watch)
     shared, traces = SharedWork(), []
     for model in models.named:
         trace = _with_advice(
@@ -94,7 +98,7 @@ def screen_alone(
 
 
 def _screen_and_score(
-    models: ModelSet, recording: Recording, segments: Segments | None
+    models: ModelSet, recording: Recording, segments: Segments | None, watch: "Watch | None"
 ) -> tuple[Assessment, list[ScoreTrace]]:
     """The screen says which time the models use. They load meanwhile, since that takes time too."""
     from interictal.assessment.screening import reviewed_screening
@@ -114,7 +118,9 @@ def _screen_and_score(
             return _with_advice(trace, models, recording)
 
         followed = progress.recording_for("screen")
-        screened = threads.submit(lambda: reviewed_screening(models.screen, followed, shared))
+        screened = threads.submit(
+            lambda: reviewed_screening(models.screen, followed, shared, watch)
+        )
         names = models.names_for(recording.wiring)
         for name in names:
             threads.submit(models.load, name)

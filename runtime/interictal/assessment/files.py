@@ -1,17 +1,31 @@
 """What ``score`` and ``screen`` do with each file. ``review`` and ``watch`` do the same."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from interictal.assessment.assess import assess_with_traces, screen_alone
 from interictal.assessment.file_results import FileResults
 from interictal.assessment.model_set import ModelSet
 from interictal.background.result import Result
 from interictal.background.scoring import ScoreTrace
+from interictal.errors import OUT_OF_MEMORY, InterictalError, one_line
 from interictal.model import load_model
 from interictal.recording.marks.account import doubts
 from interictal.recording.recording import Recording
 from interictal.screen.findings import Screening
 from interictal.usable.settings import Segments
+
+if TYPE_CHECKING:
+    from interictal.screen.pages import Watch
+
+
+def refusal_for(error: Exception) -> str:
+    """Why a file gets no answer, whatever went wrong with it."""
+    if isinstance(error, MemoryError):
+        return OUT_OF_MEMORY
+    if isinstance(error, InterictalError | OSError):
+        return str(error)
+    return f"it could not be scored: {one_line(error)}"
 
 
 @dataclass(frozen=True)
@@ -25,9 +39,9 @@ class FileScorer:
         return self.answer_with_traces(path, recording)[0]
 
     def answer_with_traces(
-        self, path: str, recording: Recording
+        self, path: str, recording: Recording, watch: "Watch | None" = None
     ) -> tuple[FileResults, list[ScoreTrace]]:
-        assessment, traces = assess_with_traces(self.models, recording, self.segments)
+        assessment, traces = assess_with_traces(self.models, recording, self.segments, watch)
         file = FileResults(
             recording=path,
             results=assessment.results,

@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Protocol, TypeVar
 
-from interictal.errors import OUT_OF_MEMORY, InterictalError, UsageError
+from interictal.assessment.files import refusal_for
+from interictal.errors import InterictalError, UsageError
 from interictal.output.terminal.console import complain, progress
 from interictal.readers import ReadOptions
 from interictal.readers.folders import each_recording, look_through
@@ -38,11 +39,8 @@ def work_on(
         return work.answer(path, options.read(path).followed_by(on_progress))
     except UsageError:
         raise  # it would be the same for every file
-    except (InterictalError, OSError) as error:
-        reason = str(error)
-    except MemoryError:
-        reason = OUT_OF_MEMORY
-    return work.refuse(path, reason)
+    except (InterictalError, OSError, MemoryError) as error:
+        return work.refuse(path, refusal_for(error))
 
 
 @contextmanager

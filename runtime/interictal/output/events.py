@@ -20,7 +20,7 @@ from interictal.screen.marked import EXPORTED
 
 _COLUMNS = ("onset", "duration", "trial_type", "side", "channel", "confidence", "description")
 _DESCRIPTIONS = {
-    "trial_type": {"Description": "The kind of finding. It is a candidate for a reader to check."},
+    "trial_type": {"Description": "The kind of finding. Its description says who found it."},
     "side": {"Description": "left, right, both or undetermined"},
     "channel": {"Description": "The electrodes at which it is seen.", "Delimiter": ","},
     "confidence": {"Description": "No probability: 0.5 is the limit, and 1 far above it."},
@@ -61,7 +61,7 @@ def marks_of(screening: Screening) -> list[Mark]:
     if screening.status == "not judged":
         return [(0.0, 0.0, f"{EXPORTED}not judged")]
     marks = [
-        (onset_s, duration_s, f"{EXPORTED}{_what(finding)}, {_place(finding)}")
+        (onset_s, duration_s, f"{_what(finding)}, {_place(finding)}")
         for onset_s, duration_s, finding in _occurrences(screening)
     ]
     return marks or [(0.0, 0.0, f"{EXPORTED}no finding, which does not mean normal")]
@@ -103,7 +103,9 @@ def _occurrences(screening: Screening) -> list[tuple[float, float, Finding]]:
 
 
 def _what(finding: Finding) -> str:
-    return f"{'marked' if finding.source == 'annotation' else 'possible'} {finding.kind}"
+    if finding.source == "reader":
+        return f"{finding.kind} (reader)"
+    return f"{EXPORTED}{'marked' if finding.is_marked else 'possible'} {finding.kind}"
 
 
 def _place(finding: Finding) -> str:

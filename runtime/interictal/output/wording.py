@@ -9,11 +9,11 @@ from interictal.background.methods import BACKGROUND_METHODS
 from interictal.background.overall import UNUSUAL_FROM, UNUSUALNESS, UNUSUALNESS_MEANING, Overall
 from interictal.background.result import Result
 from interictal.bundle.manifest import Classes
-from interictal.errors import listed
+from interictal.errors import counted, listed
 from interictal.recording.review import EPISODES
 from interictal.recording.spans import Unjudged
 from interictal.screen.coverage import GAP, TOO_SHORT
-from interictal.screen.findings import Finding, Screening
+from interictal.screen.findings import KIND_NAMES, Finding, Screening, where
 from interictal.usable.quality.faults import describe_counts
 
 if TYPE_CHECKING:
@@ -29,16 +29,6 @@ _ORIGINS = {
     "detected": "detected as eyes closed",
     "eyes-open": "annotated as eyes open",
     "all": "eyes open or closed",
-}
-KIND_NAMES = {
-    "seizure": "seizure",
-    "periodic": "periodic discharges",
-    "rhythmic": "rhythmic delta",
-    "sharp-transient": "sharp transients",
-    "suppression": "suppression",
-    "focal-slowing": "focal slowing",
-    "slowing": "diffuse slowing",
-    "asymmetry": "asymmetry",
 }
 
 
@@ -64,29 +54,50 @@ def screen_headline(screening: Screening) -> str:
 
 def kinds_found(screening: Screening) -> str:
     """Such as ``a marked seizure; possible diffuse slowing``."""
-    marked = sum(finding.source == "annotation" for finding in screening.findings)
-    kinds = dict.fromkeys(
-        KIND_NAMES[f.kind] for f in screening.findings if f.source != "annotation"
-    )
-    parts = [f"{marked} marked seizures" if marked > 1 else "a marked seizure"] if marked else []
-    return "; ".join([*parts, f"possible {listed(kinds)}"] if kinds else parts)
+    marked, parts = Counter(f.kind for f in screening.findings if f.is_marked), []
+    if seizures := marked.pop("seizure", 0):
+        parts.append("a marked seizure" if seizures == 1 else f"{seizures} marked seizures")
+    if marked:
+        parts.append(f"marked {listed(KIND_NAMES[kind] for kind in marked)}")
+    if found := dict.fromkeys(KIND_NAMES[f.kind] for f in screening.findings if not f.is_marked):
+        parts.append(f"possible {listed(found)}")
+    return "; ".join(parts)
 
 
 def screen_notes(screening: Screening) -> list[str]:
-    """What was not judged. A few seconds at the end of a run are no news."""
+    """What was not judged."""
     notes = list(screening.notes)
     if screening.findings and screening.reason:
         notes.append(f"nothing else was judged: {screening.reason}")
+    return [*notes, unjudged] if (unjudged := time_not_judged(screening)) else notes
+
+
+def time_not_judged(screening: Screening) -> str | None:
+    """A few seconds at the end of a run are no news."""
     spans = [span for span in screening.unjudged if span.reason != GAP]
     if screening.seconds_judged and any(s.reason != TOO_SHORT or s.duration_s >= 5 for s in spans):
-        notes.append(f"not judged: {_by_reason(spans)}, from {clock(spans[0].onset_s)}")
-    return notes
+        return f"not judged: {_by_reason(spans)}, from {clock(spans[0].onset_s)}"
+    return None
 
 
 def finding_line(finding: Finding) -> str:
-    is_episode = finding.kind in EPISODES
-    line = f"{finding.text} ({'from' if is_episode else 'see'} {clock(max(finding.onset_s, 0))})."
+    """Such as ``Possible seizure at 0:05:59, 71 s, side unclear.``"""
+    at = clock(max(finding.occurrences()[0][0], 0))
+    if finding.kind in EPISODES and not finding.is_marked:
+        hz = f", {finding.frequency_hz:g} Hz" if finding.frequency_hz else ""
+        place = where(finding.side, finding.electrodes).replace("of unclear side", "side unclear")
+        line = (
+            f"Possible {_episode_name(finding)} at {at}, {finding.duration_s:.0f} s, {place}{hz}."
+        )
+    else:
+        rejected = f"; the reader rejected {len(finding.rejected_s)}" if finding.rejected_s else ""
+        line = f"{finding.text}{rejected} ({'from' if finding.kind in EPISODES else 'see'} {at})."
     return f"{finding.verdict.capitalize()} by the reader: {line}" if finding.verdict else line
+
+
+def _episode_name(finding: Finding) -> str:
+    is_faster_than_delta = finding.kind == "rhythmic" and "delta" not in finding.text
+    return "rhythmic activity" if is_faster_than_delta else KIND_NAMES[finding.kind]
 
 
 def dismissed_alarms(detection: "Detection") -> str:
@@ -139,13 +150,44 @@ def overall_line(file: "FileResults") -> str | None:
 
 
 def overall_standing(overall: Overall) -> str:
-    among = f"percentile {overall.percentile:.0f} of unusualness among {overall.reference_people}"
+    than = less_typical(overall.percentile, overall.reference_people)
     if not overall.unusual:
-        return f"Not unusual: {among} healthy people."
+        return f"The background is not unusual. It is {than}."
     return (
-        f"Unusual, as 1 healthy person in 20 is: {among} healthy people. That does not say why. "
+        f"The background is unusual: {than}. That does not say why. "
         f"Farthest out: {'; '.join(overall.driven_by)}."
     )
+
+
+def less_typical(percentile: float, people: int) -> str:
+    below = round(percentile * people / 100)
+    if below == 0:
+        return f"more typical than in all {people} healthy people"
+    how_many = "all" if below == people else f"{below} of"
+    return f"less typical than in {how_many} {people} healthy people"
+
+
+def rank(result: Result) -> str:
+    """Where a score lies among healthy people."""
+    if result.percentile is None:
+        return "not ranked"
+    if is_usual(result):
+        return f"percentile {result.percentile:.0f}"
+    return "lowest 5%" if result.percentile < 50 else "highest 5%"
+
+
+def for_a_clinician(results: Iterable[Result]) -> list[Result]:
+    """As `overall_first`, without a classifier that is untested on this kind of recording."""
+    return [result for result in overall_first(results) if "untested" not in result.details]
+
+
+def not_measured(reason: str) -> str:
+    """A model's refusal in a few words."""
+    if "clean EEG" in reason or "irregular enough" in reason or "without a gap" in reason:
+        return "not measured: too little usable EEG"
+    if "lacks" in reason or "cannot give" in reason:
+        return "not measured: electrodes are missing"
+    return "not measured"
 
 
 def cohorts(results: Iterable[Result]) -> dict[str, list[str]]:
@@ -184,9 +226,9 @@ def eeg_used(result: Result) -> str:
         used = f"{result.seconds_used:g} s, chosen for their alpha"
     if details["windows_rejected"]:
         causes = describe_counts(details["rejected_for"])
-        used += f"; {details['windows_rejected']} window(s) left out ({causes})"
+        used += f"; {counted(details['windows_rejected'], 'piece')} left out ({causes})"
     if "sampled_from_windows" in details:
-        used += f"; an even sample of {details['sampled_from_windows']} windows"
+        used += f"; an even sample of {details['sampled_from_windows']} pieces"
     return used + "; filtered to {:g} to {:g} Hz".format(*details["filter_hz"])
 
 

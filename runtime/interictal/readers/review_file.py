@@ -17,7 +17,9 @@ from interictal.recording.recording import Recording
 from interictal.recording.review import Review
 from interictal.text.schema import build
 
-FORMAT, VERSION = "interictal-review", 1
+FORMAT, VERSIONS = "interictal-review", (1, 2)
+_OF_VERSION_1 = ("age_years", "spans", "bad_electrodes", "decisions")
+_KINDS_OF_VERSION_1 = ("eyes closed", "artefact", "seizure")
 _MOST_BYTES = 8 << 20
 
 
@@ -47,10 +49,13 @@ def beside(path: Path) -> Path:
 
 def elsewhere(path: Path) -> Path:
     """For a read-only folder. The name is a hash, since a path may name a patient."""
+    return own_folder() / (hashlib.sha256(bytes(path.resolve())).hexdigest()[:32] + REVIEW_ENDING)
+
+
+def own_folder() -> Path:
     variable = "LOCALAPPDATA" if sys.platform == "win32" else "XDG_DATA_HOME"
     own = Path(os.environ.get(variable) or os.path.expanduser("~/.local/share"))  # noqa: PTH111
-    folder = Path(os.environ.get("INTERICTAL_REVIEWS") or own / "interictal" / "reviews")
-    return folder / (hashlib.sha256(bytes(path.resolve())).hexdigest()[:32] + REVIEW_ENDING)
+    return Path(os.environ.get("INTERICTAL_REVIEWS") or own / "interictal" / "reviews")
 
 
 def find(path: Path) -> Path | None:
@@ -66,7 +71,7 @@ def load(path: Path, recording: Recording) -> Review | None:
     if place is None:
         return None
     contents = _parse(place)
-    while contents.fingerprint != _fingerprint(recording, contents.fingerprint.at_s):
+    while not is_of(contents.fingerprint, recording):
         if recording.read_before is None:
             return None
         recording = recording.read_before()
@@ -104,8 +109,26 @@ def save(path: Path, recording: Recording, review: Review) -> Path:
 
 
 def content(recording: Recording, review: Review) -> bytes:
-    fingerprint = _fingerprint(recording, int(recording.duration_s / 2))
-    return json.dumps(asdict(_Contents(FORMAT, VERSION, fingerprint, review)), indent=1).encode()
+    """In version 1 if that can hold it all, so that a colleague's release 0.2 can read it too."""
+    values = asdict(_Contents(FORMAT, 2, fingerprint_of(recording), review))
+    plain = {key: values["review"][key] for key in _OF_VERSION_1}
+    plain["spans"] = [
+        {"kind": span.kind, "onset_s": span.onset_s, "duration_s": span.duration_s}
+        for span in review.spans
+        if span.kind in _KINDS_OF_VERSION_1
+    ]
+    if build(Review, plain, "the review") == review:
+        values |= {"version": 1, "review": plain}
+    return json.dumps(values, indent=1).encode()
+
+
+def fingerprint_of(recording: Recording) -> Fingerprint:
+    return _fingerprint(recording, int(recording.duration_s / 2))
+
+
+def is_of(fingerprint: Fingerprint, recording: Recording) -> bool:
+    """It still is when the recording has grown."""
+    return fingerprint == _fingerprint(recording, fingerprint.at_s)
 
 
 def _keep_a_copy(of_another_recording: Path) -> None:
@@ -121,7 +144,7 @@ def _parse(place: Path) -> _Contents:
             values = json.loads(file.read(_MOST_BYTES))
         if not isinstance(values, dict) or values.get("format") != FORMAT:
             raise ValueError("it is not a review")
-        if values.get("version") != VERSION:
+        if values.get("version") not in VERSIONS:
             raise ValueError(f"it is of version {values.get('version')!r:.20}; upgrade Interictal")
         return build(_Contents, values, "it")
     except (OSError, ValueError, RecursionError) as error:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from interictal.errors import counted
 from interictal.recording.arrays import Flags, Floats
 from interictal.recording.source import Run, Source
 
@@ -51,7 +52,7 @@ def bridge(uv: Floats, sfreq: float) -> Flags:
 
 
 def bridged_warning(count: int) -> str:
-    return f"{count} lost sample(s) were bridged by straight lines"
+    return f"{counted(count, 'lost sample')}, bridged by straight lines"
 
 
 class Bridger:

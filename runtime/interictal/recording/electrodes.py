@@ -59,6 +59,12 @@ def parse_label(label: str) -> tuple[str, str] | None:
     return electrode, reference
 
 
+def is_standard_word(word: str) -> bool:
+    """Whether any amplifier may write it in a label."""
+    usual = {"EEG", "ECG", "EKG", "EMG", "EOG", "POL", *_REFERENCES}
+    return bool(word.upper() in usual or electrode_name(word) or re.fullmatch(r"\d+Hz", word))
+
+
 def _run_together(word: str) -> list[str]:
     """``C3M2`` is C3 against M2. Any other word stays whole."""
     for length in (4, 3, 2):

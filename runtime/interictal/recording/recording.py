@@ -1,6 +1,7 @@
 """The Recording class: named channels in microvolts, read a piece at a time."""
 
 import math
+import re
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
@@ -15,12 +16,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from interictal import limits
-from interictal.errors import RecordingError, UsageError, listed
+from interictal.errors import RecordingError, UsageError, counted, listed
 from interictal.limits import check_limit
 from interictal.recording.age import AS_GIVEN, FROM_HEADER, FROM_REVIEW, check_age
 from interictal.recording.arrays import Floats
 from interictal.recording.bridging import Bridger, bridge, bridged_warning, has_lost_samples, reach
-from interictal.recording.electrodes import Wiring, against
+from interictal.recording.electrodes import Wiring, against, is_standard_word
 from interictal.recording.from_mne import describe_raw
 from interictal.recording.marks.annotations import Annotation, annotate
 from interictal.recording.marks.on_channels import split_by_channel
@@ -61,7 +62,7 @@ class Recording:
         self.redact = redact  # removes the patient's identity from a text
         self.started = started  # orders a trend, and is written to SzCORE's table
         self.source = source
-        self.channels = tuple(channels)
+        self.channels = channels = tuple(_without_identity(c, redact) for c in channels)
         self.runs = tuple(runs)
         self.annotations = tuple(sorted(annotations, key=lambda mark: mark.onset_s))
         self.reader_warnings = tuple(warnings)
@@ -81,7 +82,9 @@ class Recording:
         )
         if gaps := self.gaps:
             lost_s = sum(duration_s for _, duration_s in gaps)
-            self._warnings += (f"{len(gaps)} gap(s), {lost_s:g} s in all; no window spans one",)
+            self._warnings += (
+                f"{counted(len(gaps), 'gap')}, {lost_s:g} s in all; nothing is judged across one",
+            )
 
     @classmethod
     def from_array(
@@ -254,13 +257,13 @@ class Recording:
 
     def reviewed(self, review: Review) -> "Recording":
         """The same samples with a reader's marks, bad electrodes, decisions and age."""
-        if not review.summary():
-            return self
-        recording = self.changed(
-            channels=review.channels(self.channels, self.wiring),
-            annotations=review.annotations(self.annotations),
-            warnings=[f"a reader's review is applied: {review.summary()}"],
-        )
+        recording = copy(self)
+        if review.summary():
+            recording = self.changed(
+                channels=review.channels(self.channels, self.wiring),
+                annotations=review.annotations(self.annotations),
+                warnings=[f"a reader's review is applied: {review.summary()}"],
+            )
         recording.review = review
         return recording.aged(review.age_years, FROM_REVIEW)
 
@@ -329,6 +332,15 @@ class Recording:
         warning = f"no known unit for {labels}: read as {unit}, judging by amplitude (see --unit)"
         self.reader_warnings += (warning,)
         return [warning]
+
+
+def _without_identity(channel: Channel, redact: Callable[[str], str]) -> Channel:
+    """A patient's code may hold a word such as EEG, which must stay in a label."""
+    words = re.findall(r"[^\W_]+", channel.label)
+    telling = " ".join(word for word in words if not is_standard_word(word))
+    if redact(telling) == telling:
+        return channel
+    return replace(channel, label=redact(channel.label))
 
 
 def check_sfreq(sfreq: float) -> float:

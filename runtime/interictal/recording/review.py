@@ -1,20 +1,24 @@
 """What a person who read the traces said about them."""
 
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from interictal.errors import check, listed
+from interictal.errors import check, counted, listed
 from interictal.recording.age import check_age
 from interictal.recording.electrodes import Wiring, electrode_name
 from interictal.recording.marks.annotations import Annotation
 from interictal.recording.marks.meaning import EYES, Meaning
+from interictal.recording.reader_report import ReaderReport
 from interictal.recording.source import Channel
 
-SpanKind = Literal["eyes closed", "artefact", "seizure"]
+SpanKind = Literal["eyes closed", "artefact", "seizure", "periodic", "rhythmic", "spike", "note"]
+Side = Literal["left", "right", "both", "undetermined"]
 Verdict = Literal["accepted", "dismissed"]
 
 # The kinds of finding that have a time of their own. For the others, the time is an example's.
 EPISODES = ("seizure", "periodic", "rhythmic")
+_SAME_SPIKE_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -22,8 +26,12 @@ class ReviewedSpan:
     kind: SpanKind
     onset_s: float
     duration_s: float
+    side: Side = "undetermined"
+    text: str = ""  # of a note
 
     def __post_init__(self) -> None:
+        check(self.kind != "note" or bool(self.text.strip()), "a note needs a text")
+        check(len(self.text) <= 500, "a note may have 500 letters")
         check(self.onset_s >= 0, "a span cannot start before the recording")
         shortest_s = 2.0 if self.kind == "eyes closed" else 0.1
         check(
@@ -43,13 +51,16 @@ class Decision:
     duration_s: float
 
     def is_about(self, other: "Decision") -> bool:
-        """Scoring again can shift a finding a little. A different one never inherits a decision."""
+        """Scoring again can change a finding a little. A different one inherits no decision."""
         # In release 0.2, and for a detector's alarm, "both" also stood for an unknown side.
         sides = {"both" if side == "undetermined" else side for side in (self.side, other.side)}
         if self.kind != other.kind or len(sides) > 1:
             return False
         if self.kind not in EPISODES:
-            return self.electrodes == other.electrodes
+            # What was dismissed at some electrodes must not hide what is mostly at others.
+            shared = len(set(self.electrodes) & set(other.electrodes))
+            needed = 1 if self.verdict == "accepted" else len(other.electrodes) // 2 + 1
+            return self.electrodes == other.electrodes or shared >= needed
         stop_s = min(self.onset_s + self.duration_s, other.onset_s + other.duration_s)
         return stop_s - max(self.onset_s, other.onset_s) >= other.duration_s / 2
 
@@ -60,6 +71,9 @@ class Review:
     spans: tuple[ReviewedSpan, ...] = ()
     bad_electrodes: tuple[str, ...] = ()
     decisions: tuple[Decision, ...] = ()
+    rejected_spikes_s: tuple[float, ...] = ()  # their peaks
+    read_until_s: float = 0.0  # so that a recording which has grown is unread again
+    report: ReaderReport = field(default_factory=ReaderReport)
 
     def __post_init__(self) -> None:
         if self.age_years is not None:
@@ -73,6 +87,14 @@ class Review:
         asked = Decision("accepted", kind, side, electrodes, onset_s, duration_s)
         return next((made.verdict for made in self.decisions if made.is_about(asked)), None)
 
+    def rejects_spike(self, peak_s: float) -> bool:
+        return any(abs(peak_s - time_s) <= _SAME_SPIKE_S for time_s in self.rejected_spikes_s)
+
+    def for_scoring(self) -> "Review":
+        """Without what can change no score."""
+        spans = tuple(span for span in self.spans if span.kind != "note")
+        return replace(self, spans=spans, read_until_s=0.0, report=ReaderReport())
+
     def annotations(self, of_file: tuple[Annotation, ...]) -> list[Annotation]:
         """Where the reader chose eyes-closed time, the file's own eye marks no longer count."""
         annotations = list(of_file)
@@ -82,10 +104,11 @@ class Review:
                 for mark in annotations
             ]
         for span in self.spans:
-            text, meaning = f"{span.kind} (reader)", Meaning(span.kind)
-            annotations.append(
-                Annotation(span.onset_s, span.duration_s, text, meaning, by_reader=True)
-            )
+            if span.kind in ("eyes closed", "artefact", "seizure"):  # these change what is scored
+                text, meaning = f"{span.kind} (reader)", Meaning(span.kind)
+                annotations.append(
+                    Annotation(span.onset_s, span.duration_s, text, meaning, by_reader=True)
+                )
         return annotations
 
     def channels(self, of_file: tuple[Channel, ...], wiring: Wiring) -> list[Channel]:
@@ -98,14 +121,15 @@ class Review:
         ]
 
     def summary(self) -> str:
-        """Empty if the review holds nothing."""
-        parts = []
-        for kind in dict.fromkeys(span.kind for span in self.spans):
-            parts.append(f"{sum(span.kind == kind for span in self.spans)} span(s) of {kind}")
+        """Empty if the review holds nothing that can change a result."""
+        kinds = Counter(span.kind for span in self.for_scoring().spans)
+        parts = [f"{counted(count, 'span')} of {kind}" for kind, count in kinds.items()]
         if self.bad_electrodes:
             parts.append(f"{listed(self.bad_electrodes)} as bad")
         if self.decisions:
-            parts.append(f"{len(self.decisions)} decision(s) on findings")
+            parts.append(f"{counted(len(self.decisions), 'decision')} on findings")
+        if self.rejected_spikes_s:
+            parts.append(counted(len(self.rejected_spikes_s), "rejected spike"))
         if self.age_years is not None:
             parts.append("the age")
         return "; ".join(parts)

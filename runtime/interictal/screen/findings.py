@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, get_args
 
 from interictal.errors import listed
-from interictal.recording.review import Review, Verdict
+from interictal.recording.review import Decision, Review, Side, Verdict
 from interictal.recording.spans import Unjudged
 
 State = Literal["eyes closed", "eyes open", "drowsy", "asleep", "unknown"]
@@ -19,11 +19,21 @@ FindingKind = Literal[
     "slowing",
     "asymmetry",
 ]
-FindingSide = Literal["left", "right", "both", "undetermined"]
+FindingSide = Side
 Source = Literal["screen", "detector", "annotation", "reader"]
 SIDES: tuple[FindingSide, FindingSide] = ("left", "right")
 ALL_SIDES: tuple[FindingSide, ...] = get_args(FindingSide)
 KINDS: tuple[FindingKind, ...] = get_args(FindingKind)  # the most urgent first
+KIND_NAMES: dict[FindingKind, str] = {
+    "seizure": "seizure",
+    "periodic": "periodic discharges",
+    "rhythmic": "rhythmic delta",
+    "sharp-transient": "sharp transients",
+    "suppression": "suppression",
+    "focal-slowing": "focal slowing",
+    "slowing": "diffuse slowing",
+    "asymmetry": "asymmetry",
+}
 
 BEFORE_PEAK_S, TRANSIENT_S = 0.1, 0.4  # when an example starts, and how long a spike is shown
 
@@ -50,11 +60,17 @@ class Finding:
     example_durations_s: tuple[float, ...] = ()  # from 0.1 s before each of those peaks
     source: Source = "screen"
     count_by_state: tuple[tuple[str, int], ...] = ()
+    rejected_s: tuple[float, ...] = ()  # those of the examples that a reader rejected
 
     @property
     def is_marked(self) -> bool:
         """Whether a person said so, and not a model."""
         return self.source in ("annotation", "reader")
+
+    def decided(self, verdict: Verdict = "accepted") -> Decision:
+        return Decision(
+            verdict, self.kind, self.side, self.electrodes, self.onset_s, self.duration_s
+        )
 
     def verdict_in(self, review: Review) -> Verdict | None:
         return review.verdict_on(
@@ -62,13 +78,17 @@ class Finding:
         )
 
     def occurrences(self) -> list[tuple[float, float]]:
-        """Each onset and duration. A group of sharp transients has one for each example."""
+        """Each onset and duration. A group of sharp transients has one for each that stands."""
         durations_s = self.example_durations_s or (TRANSIENT_S,) * len(self.examples_s)
-        onsets_s = [round(peak_s - BEFORE_PEAK_S, 3) for peak_s in self.examples_s]
-        return list(zip(onsets_s, durations_s, strict=True)) or [(self.onset_s, self.duration_s)]
+        examples = [
+            (round(peak_s - BEFORE_PEAK_S, 3), duration_s)
+            for peak_s, duration_s in zip(self.examples_s, durations_s, strict=True)
+            if peak_s not in self.rejected_s
+        ]
+        return examples or [(self.onset_s, self.duration_s)]
 
     def to_dict(self) -> dict[str, Any]:
-        lists = ("electrodes", "examples_s", "example_durations_s")
+        lists = ("electrodes", "examples_s", "example_durations_s", "rejected_s")
         values = asdict(self) | {name: list(getattr(self, name)) for name in lists}
         return values | {"count_by_state": dict(self.count_by_state)}
 

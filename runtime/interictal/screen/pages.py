@@ -1,7 +1,7 @@
 """Pages of ten seconds, a new one every five, so that no pattern falls between two."""
 
 from array import array
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +44,9 @@ class Pages:
         if kept.all():
             return self
         return Pages(**{name: values[kept] for name, values in vars(self).items()})
+
+
+Watch = Callable[[Pages], None]  # is shown the pages that are judged, a few at a time
 
 
 class Voltages:

@@ -1,6 +1,6 @@
 """Follow a recording page by page, and carry what the pages show to the head's decisions."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Protocol
@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from interictal.bundle.contents import Bundle
-from interictal.errors import RefusalError, TooLittleEEGError, listed
+from interictal.errors import RefusalError, TooLittleEEGError, counted, listed
 from interictal.recording.age import ADULT_YEARS, AS_GIVEN
 from interictal.recording.arrays import Flags
 from interictal.recording.marks.meaning import ACTIVATIONS
@@ -24,7 +24,7 @@ from interictal.screen.findings import Finding, Screening, StateSpan
 from interictal.screen.layout import Layout, find_layout
 from interictal.screen.marked import annotated_seizures
 from interictal.screen.method import PAGE_S, STEP_S, has_network
-from interictal.screen.pages import PageMaker, Pages, Voltages
+from interictal.screen.pages import PageMaker, Pages, Voltages, Watch
 from interictal.screen.sample import PageSample
 from interictal.screen.states import STATES, States, summary
 from interictal.usable.preprocessing import Preprocessing
@@ -83,7 +83,7 @@ class Screener:
     def begin_run(self) -> None:
         self._page_maker = self._new_page_maker()
 
-    def push(self, steps: Windows, watch: Callable[[Pages], None] | None = None) -> None:
+    def push(self, steps: Windows, watch: Watch | None = None) -> None:
         """`watch` sees each page that is judged."""
         pages = self._page_maker.push(steps)
         if pages is None:
@@ -158,9 +158,8 @@ class Screener:
         events = [event for event in events if event not in of_sleep]
         notes = [*background.notes, *self.events.notes]
         if of_sleep:
-            notes.append(
-                f"{len(of_sleep)} run(s) of rhythmic delta on both sides were taken for deep sleep"
-            )
+            runs = counted(len(of_sleep), "run")
+            notes.append(f"rhythmic delta on both sides ({runs}) was taken for deep sleep")
         if age is not None and age < ADULT_YEARS:
             notes.append(f"the person is taken to be {age} years old, from {age_source}")
         if self.survey.isolated:
@@ -228,7 +227,7 @@ def gather(
     bundle: Bundle,
     recording: Recording,
     isolated: Collection[str] = (),
-    watch: Callable[[Pages], None] | None = None,
+    watch: Watch | None = None,
 ) -> Screener:
     """Go through a whole recording. A refusal continues a sentence about the model."""
     layout = find_layout(recording.wiring)
@@ -247,7 +246,9 @@ def gather(
     return screener
 
 
-def screen(bundle: Bundle, recording: Recording, shared: SharedWork) -> Screening:
+def screen(
+    bundle: Bundle, recording: Recording, shared: SharedWork, watch: Watch | None = None
+) -> Screening:
     """A recording that cannot be screened is ``not judged``, with the reason."""
     # The survey skims the whole recording, which a progress bar would take for the work itself.
     skimmed, isolated = recording.followed_by(None), tuple[str, ...]()
@@ -257,7 +258,7 @@ def screen(bundle: Bundle, recording: Recording, shared: SharedWork) -> Screenin
         surveyed = shared.survey(skimmed, without(ALL_TIME, recording.marked.excluded))
         isolated = surveyed.isolated
     try:
-        screener = gather(bundle, recording, isolated)
+        screener = gather(bundle, recording, isolated, watch)
     except RefusalError as error:
         refusal = Screening("not judged", f"{bundle.name} {error}", trained_on=bundle.trained_on)
         return refusal.with_findings(annotated_seizures(recording.marked))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from interictal.errors import RefusalError
+from interictal.errors import RefusalError, counted
 from interictal.recording import Recording
 from interictal.recording.arrays import Flags
 from interictal.usable.examined_time import ExaminedTime, Origin
@@ -124,9 +124,9 @@ class _Chooser:
 
         if chosen.sum() < settings.min_windows:
             raise RefusalError(
-                f"found only {chosen.sum()} window(s) irregular enough to measure (sample entropy "
-                f"of {settings.min_entropy:g} or more), and needs {settings.min_windows}; "
-                "--segments all skips this test"
+                f"found only {counted(chosen.sum(), 'window')} irregular enough to measure "
+                f"(sample entropy of {settings.min_entropy:g} or more), and needs "
+                f"{settings.min_windows}; --segments all skips this test"
             )
         return WindowChoice(origin, rejection, list(zip(survey, chosen, strict=True)))
 

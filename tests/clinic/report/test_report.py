@@ -81,9 +81,13 @@ def test_it_prints_on_a4_with_the_finding_first_and_the_caution_on_each_page(sco
     assert "(A4)" in subprocess.check_output([program("pdfinfo"), pdf], text=True)
     text = subprocess.check_output([program("pdftotext"), pdf, "-"], text=True)
     pages = [" ".join(page.split()) for page in text.split("\f")[:-1]]
-    assert 2 <= len(pages) <= 6
+    assert 2 <= len(pages) <= 7
     assert all("not a diagnosis" in page for page in pages)
-    assert all(words in pages[0] for words in ("EEG used", "Trained on", "95% interval"))
+    assert all(words in pages[0] for words in ("Draft", "trained on", "healthy people"))
+    order = "Recording conditions.*Background.*sleep.*Interictal findings.*Episodes.*Artefacts"
+    assert re.search(f"{order}.*Measures.*Impression \\(The reader has not", pages[0])
+    assert not re.search(r"-1020|-core|Guinea|--|window|\(s\)", pages[0])
+    assert "EEG that the measures used" in pages[1]
 
 
 @pytest.mark.quick
@@ -93,7 +97,10 @@ def test_refused_files_get_their_reasons_and_their_traces(cli, eeg, tmp_path):
     (tmp_path / "empty.edf").write_bytes(b"")
     assert cli("score", ".", "--report", "out.html", cwd=tmp_path).code == 1
     page = read(tmp_path / "out.html")
-    assert page.text.count("No result") == 2
+    assert (page.text.count("No result"), page.text.count("says nothing about the person")) == (
+        1,
+        2,
+    )
     assert all(words in page.text for words in ("a&b.edf", "this recording lacks", "is empty"))
     assert page.pictures == ["Signal quality", "Sample traces"]
 

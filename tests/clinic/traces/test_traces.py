@@ -6,8 +6,7 @@ import pytest
 from interictal import Recording
 from interictal.recording import Run
 from interictal.recording.electrodes import TEN_TWENTY
-from interictal_clinic.review.overview import spectrograms
-from interictal_clinic.traces.page import View, page
+from interictal_clinic.traces.page import View, page, spikes, voltage_map
 
 pytestmark = pytest.mark.quick
 
@@ -57,6 +56,39 @@ def test_gaps_missing_samples_and_the_end_are_blank():
     assert np.isnan(drawn["P7-O1"][200])
 
 
-def test_the_spectrogram_shows_a_rhythm_on_its_side_at_its_frequency():
-    sides = spectrograms(sine_at("T8", 6))
-    assert (np.argmax(sides["right"][30]), np.max(sides["left"])) == (11, 0)
+def test_the_other_montages_and_the_names_that_the_file_has():
+    whole = sine_at("T7", 7.03)
+    labels = [{"T7": "T3", "Fz": "A1", "Pz": "A2"}.get(name, name) for name in TEN_TWENTY]
+    recording = Recording.from_array(whole.source.data, 200, labels)
+    wave = 50 * np.sin(2 * np.pi * 7.03 * (20 + np.arange(2000) / 200))
+    for montage, label, sign in (
+        ("transverse", "A1-T3", -1),
+        ("transverse", "T3-C3", 1),
+        ("ears", "T3-A1", 1),
+        ("ears", "T8-A2", 0),
+        ("vertex", "T3-Cz", 1),
+        ("own", "O2-T3", -1),
+    ):
+        drawn = rows(recording, montage=montage, pairs=("o2-t3", "", "Oz-O1"))
+        np.testing.assert_allclose(drawn[label], sign * wave, atol=0.15)
+    assert list(drawn) == ["O2-T3"]
+    assert page(whole, View(montage="ears"), ())["montage"] == "recorded"
+
+
+def test_a_long_page_is_thinned_without_aliasing():
+    slow, fast = (rows(sine_at("T7", hz, 512), start_s=0, page_s=60)["T7-P7"] for hz in (10, 118))
+    assert (len(slow), slow.std() * np.sqrt(2)) == (7680, pytest.approx(50, abs=0.5))
+    assert fast[128:-128].std() < 0.1
+
+
+def test_the_map_and_the_spikes_have_the_voltage_of_their_instant():
+    recording, peaks_s = sine_at("T7", 5), [20.05, 30.15]
+    expected = 50 * (np.array(TEN_TWENTY) == "T7") - 50 / 19
+    mapped = voltage_map(recording, View(start_s=peaks_s[0]), ())
+    np.testing.assert_allclose(mapped["uv"], expected, atol=0.2)
+    assert mapped["places"][TEN_TWENTY.index("T7")] == (-1, 0)
+    group = spikes(recording, View(), (), peaks_s)
+    row = [row["label"] for row in group["rows"]].index("T7-P7")
+    for member, sign in zip(group["members"], (1, -1), strict=True):
+        np.testing.assert_allclose(member["map"], sign * expected, atol=0.2)
+        assert member["rows"][row][group["peak_at"]] == pytest.approx(50 * sign, abs=0.2)

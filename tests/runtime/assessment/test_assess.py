@@ -13,20 +13,7 @@ import pytest
 import interictal
 from edf_files import edf_bytes, signals_of
 from interictal.recording.electrodes import EPOC
-from interictal_training.simulation.eeg import Person, simulate
-from interictal_training.simulation.transients import dipole_field, plant, spike_and_wave
-
-TIMES_S = np.arange(4, 56, 8.3)
-
-
-def spiky(electrodes=None, duration_s=60):
-    eeg = simulate(
-        0, duration_s, 200, *([electrodes] if electrodes else []), person=Person(alpha_uv=8)
-    )
-    rng = np.random.default_rng(1)
-    field = 200 * dipole_field(eeg.electrodes, "T7", rng)
-    plant(eeg.uv, 200, field, spike_and_wave(200, rng), TIMES_S[duration_s - 1 > TIMES_S])
-    return eeg
+from sleepers import TIMES_S, spiky
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +47,7 @@ def test_the_terminal_leads_with_the_findings_and_fits_a_screen(written):
     assert done.code == 0
     assert re.match(r"a\.edf\n  Screen +For a reader to check: possible sharp transients", done.out)
     assert len((done.out + done.err).splitlines()) <= 40
-    assert done.out.count("Guinea-Bissau") == 1
+    assert not re.search(r"Guinea-Bissau|combined-core|\(s\)", done.out)  # this is a cap
 
 
 def test_the_table_leads_with_the_findings(written):

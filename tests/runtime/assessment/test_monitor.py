@@ -89,7 +89,7 @@ def test_gaps_lost_samples_and_marks_are_as_in_a_file():
     last = monitor.finish()[-1].details
     assert [event.details for event in of_kind(events, "gap")] == [{"bridged": True}, {}]
     assert last["screen"]["unjudged"] == [{"onset_s": 40, "duration_s": 10, "reason": "gap"}]
-    assert last["warnings"] == ["2 lost sample(s) were bridged by straight lines"]
+    assert last["warnings"] == ["2 lost samples, bridged by straight lines"]
     (told,) = of_kind(events, "finding")
     assert (told.onset_s, told.duration_s, told.details["source"]) == (50, 15, "annotation")
 

@@ -38,7 +38,7 @@ def test_the_table_explains_the_score(cli, edf, clean):
     assert (done.code, done.err) == (0, "")
     for words in (
         f"{clean.score:.2f}",
-        "among 56 healthy people",
+        "of 56 healthy people",
         "Trained on",
         "not a diagnosis",
     ):

@@ -8,8 +8,10 @@ import pytest
 
 import interictal
 from interictal import InterictalError
+from interictal.assessment.screening import with_verdicts
 from interictal.readers import ReadOptions, review_file
 from interictal.recording.review import Decision, Review, ReviewedSpan
+from interictal.screen.findings import Finding, Screening
 from interictal_training.commands.preparation import prepare, recipe_for
 from interictal_training.config import read_config
 from interictal_training.measuring.cohort import measure_cohort
@@ -38,7 +40,7 @@ def test_version_1_gives_the_time_the_electrodes_and_the_age_and_says_so(model, 
     result = model.score(interictal.read(path))
     assert result.details["spans_used"] == [{"onset_s": 12, "duration_s": 40}]
     assert (result.details["channels"]["O1-P3"], result.details["age_years"]) == (None, 41)
-    assert "a reader's review is applied: 1 span(s) of eyes closed" in result.warnings[0]
+    assert "a reader's review is applied: 1 span of eyes closed" in result.warnings[0]
     assert path.read_bytes() == eeg.edf()
 
 
@@ -78,7 +80,7 @@ def test_another_recording_under_the_same_name_inherits_nothing(eeg, ictal, tmp_
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 2', "upgrade Interictal"),
+        ('"version": 1', '"version": 3', "upgrade Interictal"),
         ('"age_years": 30', '"age_years": 300', "the age must be"),
         ('"spans": []', '"spans": [3]', "must be a table"),
         ("{", "", "cannot be read"),
@@ -104,3 +106,30 @@ def test_training_honours_a_review_despite_its_cache(cohort, tmp_path):
     again = measured()
     assert len(again.recordings[0].measurement.features) == 3
     assert "a reader's review is applied" in again.warnings[0]
+
+
+def test_a_decision_outlives_a_change_of_electrodes_and_the_finding_itself():
+    found = Finding("sharp-transient", "left", ("F7", "T7"), 5, 0.5, "Possible", count=1)
+    moved, screening = replace(found, electrodes=("T7", "P7", "O1")), Screening("clear")
+    accepted, dismissed = (Review(decisions=(found.decided(x),)) for x in ("accepted", "dismissed"))
+    (kept,) = with_verdicts(screening.with_findings([moved]), accepted).findings
+    assert (kept.verdict, kept.source) == ("accepted", "screen")
+    gone = with_verdicts(screening, accepted)
+    assert [(f.verdict, f.electrodes) for f in gone.findings] == [("accepted", ("F7", "T7"))]
+    assert with_verdicts(gone, Review()) == screening
+    # What is mostly at other electrodes is no longer what was dismissed.
+    other = with_verdicts(screening.with_findings([moved]), dismissed)
+    assert ([f.verdict for f in other.findings], len(other.dismissed)) == ([None], 1)
+
+
+def test_a_review_is_of_version_2_only_if_it_must_be(eeg, tmp_path):
+    (tmp_path / "a.edf").write_bytes(eeg.edf())
+    recording, seizure = interictal.read(tmp_path / "a.edf"), ReviewedSpan("seizure", 1, 9)
+    for review, version in (
+        (Review(30, (seizure,)), 1),
+        (Review(30, (replace(seizure, side="left"),)), 2),
+        (Review(spans=(ReviewedSpan("note", 1, 1, text="Coughs"),), read_until_s=60.0), 2),
+    ):
+        saved = review_file.save(tmp_path / "a.edf", recording, review)
+        assert json.loads(saved.read_text())["version"] == version
+        assert interictal.read(tmp_path / "a.edf").review == review

@@ -68,7 +68,7 @@ def test_a_true_gap_stays_and_a_few_lost_samples_are_bridged(tmp_path, read):
     uv = recording.read_uv([0, 1], 0, 1280)
     np.testing.assert_allclose(uv[:, 500], UV[:, [499, 501]].mean(axis=1), atol=1e-4)
     np.testing.assert_allclose(uv[:, 903:], UV[:, 903:1280], atol=1e-4)
-    assert "4 lost sample(s)" in recording.warnings[-1]
+    assert "4 lost samples" in recording.warnings[-1]
 
 
 @pytest.mark.parametrize("event", ["/muse/elements/blink", "7"])

@@ -43,7 +43,7 @@ def test_any_read_and_any_chunks_give_what_a_plain_loop_gives(losses, cuts):
     recording = Recording.from_array(uv, 128, ["O1"])
     parts = [recording.read_uv([0], a, b) for a, b in zip([0, *cuts], [*cuts, 120], strict=True)]
     np.testing.assert_allclose(np.hstack(parts)[0], expected)
-    said = [f"{count} lost sample(s) were bridged by straight lines"] * (count > 0)
+    said = [f"{count} lost sample{'s' * (count > 1)}, bridged by straight lines"] * (count > 0)
     assert (bridger.count, list(recording.warnings)) == (count, said)
 
 
@@ -64,4 +64,4 @@ def test_one_lost_sample_in_1750_blinds_neither_the_screen_nor_the_detector(icta
     found, whole = detector.detect(damaged), detector.detect(ictal.recording(annotated=False))
     assert [e.onset_s for e in found.events] == [e.onset_s for e in whole.events] != []
     assert found.seconds_evaluated == whole.seconds_evaluated
-    assert "18 lost sample(s)" in " ".join(found.warnings)
+    assert "18 lost samples" in " ".join(found.warnings)

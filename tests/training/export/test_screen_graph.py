@@ -180,7 +180,7 @@ def test_the_example_page_shows_the_products_answer(tmp_path):
         assert "whole samples" in web_example.play(page, np.zeros((5, 7)))["error"]
     assert simulated["findings"].startswith("Possible seizure on the left; from 00:00:3")
     assert (own["state"], own["findings"][:10], own["error"]) == ("asleep", "No finding", "")
-    assert f"percentile {answer.overall.percentile:.0f} " in own["standing"]
+    assert f"in {answer.overall.percentile:.0f}% " in own["standing"]
     assert (flat["findings"], flat["standing"][:10]) == ("Nothing has been judged.", "Not ranked")
 
     file.export("screen-1020", tmp_path / "screen.onnx", SFREQ, TEN_TWENTY)

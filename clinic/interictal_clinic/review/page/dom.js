@@ -27,12 +27,26 @@ export function clock(seconds) {
   return `${Math.floor(whole / 3600)}:${twoDigits(Math.floor(whole / 60))}:${twoDigits(whole)}`;
 }
 
+// Such as 1:02:03, 2:03 or 123. NaN if it is none of those.
+export function secondsIn(text) {
+  if (!/^\d+(:\d+){0,2}(\.\d+)?$/.test(text.trim())) return NaN;
+  return text.split(":").reduce((seconds, part) => 60 * seconds + Number(part), 0);
+}
+
+export const sentence = (text) => text[0].toUpperCase() + text.slice(1) + (text.endsWith(".") ? "" : ".");
+
+export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? 0;
+
 let messageTimer;
 
+// As a popover, so that it also shows over a dialog.
 export function say(text, seconds = 8) {
-  byId("message").textContent = text;
+  const message = byId("message");
+  message.textContent = text;
+  message.togglePopover?.(false);
+  message.togglePopover?.(text !== "");
   clearTimeout(messageTimer);
-  messageTimer = setTimeout(() => byId("message").replaceChildren(), 1000 * seconds);
+  if (text) messageTimer = setTimeout(() => say(""), 1000 * seconds);
 }
 
 // A cleared drawing context in CSS pixels, as sharp as the screen allows.

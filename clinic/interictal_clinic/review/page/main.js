@@ -1,63 +1,91 @@
-// Connects the controls, the keys and the pointer to the open recording, and follows the worklist.
+// Follows the worklist, and opens one recording at a time.
 
-import { download, get, post } from "./api.js";
+import { get, post } from "./api.js";
+import { connect } from "./controls.js";
+import { restoreDisplay } from "./display.js";
 import { byId, say } from "./dom.js";
-import { isOnFindings, overviewTimeAt } from "./overview.js";
-import { showTab } from "./panel.js";
 import { Session } from "./session.js";
-import { PAGE_S, timeAt } from "./traces.js";
 import { chosenFiles, droppedFiles, upload } from "./uploads.js";
-import { showWorklist } from "./worklist.js";
+import { matching, showWorklist } from "./worklist.js";
 
 const POLL_MS = 500;
 let session = null;
 let currentNumber = null;
+let failedStamp = null; // of a recording that could not be opened. It is tried again when it changes
 let rows = [];
 let hasQuit = false;
 
 function showInstead(title, text) {
   if (session) session.isOpen = false;
   session = null;
+  for (const dialog of document.querySelectorAll("dialog[open]")) dialog.close();
   byId("empty-title").textContent = title;
   byId("empty-text").textContent = text;
   showViewer(false);
 }
 
 function showViewer(isShown) {
-  for (const id of ["viewer", "panel", "downloads"]) byId(id).hidden = !isShown;
+  for (const id of ["viewer", "panel", "of-recording"]) byId(id).hidden = !isShown;
   byId("empty").hidden = isShown;
 }
 
-async function open({ number, name }) {
-  currentNumber = number;
+function showFailure({ name, stamp }, error) {
+  showInstead("This recording cannot be opened", `${name}: ${error.message}`);
+  failedStamp = stamp;
+}
+
+async function open(row, startS) {
+  currentNumber = row.number;
+  failedStamp = null;
   showWorklist(rows, currentNumber, open);
-  showInstead("Opening…", name);
-  byId("title").textContent = name;
+  showInstead("Opening…", row.name);
+  byId("title").textContent = row.name;
   byId("time").textContent = "";
+  byId("cursor").hidden = true;
   byId("traces").width = byId("overview").width = 0; // never another recording's traces
   let recording;
   try {
-    recording = await get(`recordings/${number}`);
+    recording = await get(`recordings/${row.number}`);
   } catch (error) {
-    if (number === currentNumber) showInstead("This recording cannot be opened", `${name}: ${error.message}`);
+    if (row.number === currentNumber) showFailure(row, error);
     return;
   }
-  if (number !== currentNumber) return;
+  if (row.number !== currentNumber) return;
   if (session) session.isOpen = false;
   session = new Session(recording);
   showViewer(true);
-  session.showSelection();
   byId("traces").focus({ focusVisible: false });
-  await session.start();
+  await session.start(startS);
 }
 
+// After a reload, that is the page that was being read.
+function openFirst() {
+  const place = JSON.parse(sessionStorage.getItem("place"));
+  const row = rows.find(({ name }) => name === place?.name);
+  return row ? open(row, place.startS) : open(rows[0]);
+}
+
+async function openNext() {
+  const finished = session;
+  if (!(await finished.change({ is_read: true }))) return;
+  rows = await get("recordings");
+  const next = matching(rows).find((row) => !row.is_read && row.number !== finished.recording.number && row.is_readable);
+  if (next) return open(next);
+  say("There is no other unread recording that can be opened.", 4);
+}
+
+// A row's stamp also changes with another tab's marks, and with the file itself.
 async function followWorklist() {
   if (hasQuit) return;
   try {
     rows = await get("recordings");
     showWorklist(rows, currentNumber, open);
-    if (currentNumber === null && rows.length) open(rows[0]);
-    if (session?.recording.busy) await session.refresh();
+    const row = rows.find(({ number }) => number === currentNumber), followed = session;
+    if (currentNumber === null && rows.length) openFirst();
+    else if (failedStamp !== null && failedStamp !== row.stamp) open(row);
+    else if (followed && followed.recording.stamp !== row.stamp) {
+      await followed.refresh().catch((error) => followed === session && showFailure(row, error));
+    }
   } catch (error) {
     if (!hasQuit) say(error.message);
   }
@@ -71,102 +99,9 @@ async function openFiles(files) {
   await open(rows.find((row) => row.number === first));
 }
 
-function stepSelect(id, step, wraps) {
-  const select = byId(id), count = select.options.length, index = select.selectedIndex + step;
-  select.selectedIndex = wraps ? index % count : Math.min(Math.max(index, 0), count - 1);
-  select.dispatchEvent(new Event("change"));
-}
-
-const KEYS = {
-  arrowleft: (event) => session.turnTo(session.startS - (event.shiftKey ? 1 : PAGE_S)),
-  arrowright: (event) => session.turnTo(session.startS + (event.shiftKey ? 1 : PAGE_S)),
-  arrowup: () => stepSelect("gain", -1),
-  arrowdown: () => stepSelect("gain", 1),
-  home: () => session.turnTo(0),
-  end: () => session.turnTo(Infinity),
-  m: () => stepSelect("montage", 1, true),
-  n: () => session.nextFinding(1),
-  p: () => session.nextFinding(-1),
-  y: () => session.finding && session.decide(session.finding, "accepted"),
-  x: () => session.finding && session.decide(session.finding, "dismissed"),
-  e: () => session.markSpan("eyes closed"),
-  a: () => session.markSpan("artefact"),
-  s: () => session.markSpan("seizure"),
-  escape: () => [session.select(null), session.goTo(null)],
-};
-
-function connectKeys() {
-  document.addEventListener("keydown", (event) => {
-    const key = event.key.toLowerCase();
-    const turnsPage = key === "arrowleft" || key === "arrowright";
-    const isTyping = event.target.matches("input[type=number]") || (event.target.matches("select") && !turnsPage);
-    if (!session || isTyping || byId("keys").open || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (!Object.hasOwn(KEYS, key)) return;
-    event.preventDefault();
-    KEYS[key](event);
-  });
-}
-
-function connectPointer() {
-  const traces = byId("traces"), overview = byId("overview");
-  let anchorS = 0;
-  const timeOf = (event) => timeAt(traces, event.offsetX, session.startS);
-  traces.onpointerdown = (event) => {
-    traces.setPointerCapture(event.pointerId);
-    // With Shift, a selection grows across pages.
-    anchorS = event.shiftKey && session.selection ? session.selection[0] : timeOf(event);
-    traces.onpointermove(event);
-  };
-  traces.onpointermove = (event) => {
-    if (!traces.hasPointerCapture(event.pointerId)) return;
-    const span = [anchorS, timeOf(event)].sort((a, b) => a - b);
-    session.select(span[1] - span[0] >= 0.1 ? span : null);
-  };
-  overview.onpointerdown = (event) => {
-    const endS = session.recording.end_s, seconds = overviewTimeAt(overview, event.offsetX, endS);
-    const nearS = endS / 200;
-    const isHit = (one) => seconds > one.onset_s - nearS && seconds < one.onset_s + one.duration_s + nearS;
-    const finding = isOnFindings(event.offsetY) && session.findings.find(isHit);
-    if (finding) return session.goTo(finding);
-    overview.setPointerCapture(event.pointerId);
-    overview.onpointermove(event);
-  };
-  overview.onpointermove = (event) => {
-    if (!overview.hasPointerCapture(event.pointerId)) return;
-    session.turnTo(Math.round(overviewTimeAt(overview, event.offsetX, session.recording.end_s) - PAGE_S / 2));
-  };
-  new ResizeObserver(() => session?.draw()).observe(traces);
-}
-
-function connectControls() {
-  for (const id of ["montage", "high-pass", "low-pass", "notch"]) byId(id).onchange = () => session.loadPage();
-  for (const id of ["results", "marking"]) byId(`show-${id}`).onclick = () => showTab(id);
-  byId("gain").onchange = () => session.draw();
-  byId("back").onclick = KEYS.arrowleft;
-  byId("forward").onclick = KEYS.arrowright;
-  byId("score").onclick = () => session.scoreAgain();
-  byId("age").onchange = ({ target }) => {
-    session.change({ age: { years: target.value === "" ? null : Math.floor(target.valueAsNumber) } });
-  };
-  byId("from").onchange = byId("to").onchange = () => {
-    session.selection = [Number(byId("from").value), Number(byId("to").value)];
-    session.draw();
-  };
-  for (const button of document.querySelectorAll("[data-span]")) {
-    button.onclick = () => session.markSpan(button.dataset.span);
-  }
-  for (const button of document.querySelectorAll("[data-download]")) {
-    button.onclick = async () => {
-      say("Preparing the download…", 600);
-      await download(`${session.path}/download/${button.dataset.download}`);
-      say("");
-    };
-  }
-  byId("show-keys").onclick = () => byId("keys").showModal();
-  byId("toggle-list").onclick = ({ target }) => {
-    byId("worklist").hidden = !byId("worklist").hidden;
-    target.ariaExpanded = !byId("worklist").hidden;
-  };
+function connectWorklist() {
+  byId("search").oninput = byId("unread-only").onchange = () => showWorklist(rows, currentNumber, open);
+  byId("next").onclick = openNext;
   byId("quit").onclick = async () => {
     if (!confirm("Close Interictal? Its copies of dropped files, and their marks, are deleted.")) return;
     await post("quit");
@@ -197,8 +132,7 @@ addEventListener("unhandledrejection", (event) => {
   event.preventDefault();
   say(event.reason.message);
 });
-connectKeys();
-connectPointer();
-connectControls();
+connect(() => session);
+connectWorklist();
 connectFiles();
-followWorklist();
+restoreDisplay().finally(followWorklist);

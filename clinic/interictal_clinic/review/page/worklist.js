@@ -2,11 +2,17 @@
 
 import { byId, element, fill } from "./dom.js";
 
-const SIGNS = { findings: "▲", clear: "○", "not judged": "?", waiting: "…" };
+const SIGNS = { findings: "▲", "not judged": "?", unusual: "◆", waiting: "…", clear: "○" };
 let drawn = "";
 
+export function matching(rows) {
+  const sought = byId("search").value.trim().toLowerCase();
+  return rows.filter((row) => `${row.name} ${row.summary} ${row.group}`.toLowerCase().includes(sought));
+}
+
 export function showWorklist(rows, currentNumber, open) {
-  const wanted = JSON.stringify([rows, currentNumber]);
+  const shown = matching(rows).filter((row) => !(byId("unread-only").checked && row.is_read) || row.number === currentNumber);
+  const wanted = JSON.stringify([rows, shown.map((row) => row.number), currentNumber]);
   if (wanted === drawn) return;
   drawn = wanted;
 
@@ -16,11 +22,16 @@ export function showWorklist(rows, currentNumber, open) {
   byId("progress-label").textContent = rows.length
     ? `${done} of ${rows.length} scored, ${withFindings} with findings`
     : "Nothing is open yet";
-  fill(byId("recordings"), rows.map((row) => item(row, row.number === currentNumber, open)));
+  const items = shown.flatMap((row, index) => [
+    ...(row.group === shown[index - 1]?.group ? [] : [element("li", { class: "group" }, row.group)]),
+    item(row, row.number === currentNumber, open),
+  ]);
+  fill(byId("recordings"), items);
 }
 
 function item(row, isCurrent, open) {
   const attributes = {
+    class: row.is_read ? "read" : "",
     "data-key": row.number,
     "data-state": row.state,
     "aria-current": isCurrent,
@@ -33,7 +44,7 @@ function item(row, isCurrent, open) {
     element("span", { class: "sign", "aria-hidden": true }, SIGNS[row.state]),
     element("span", { class: "name" }, row.name),
     element("span", { class: "summary" }, row.summary),
-    element("span", { class: "hint" }, row.standing),
+    element("span", { class: "hint" }, [row.is_read ? "✓ Read" : "Unread", row.standing].filter(Boolean).join(" · ")),
   );
   return element("li", {}, button);
 }

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from interictal.assessment.detections import FileDetection
+from interictal.errors import counted
 from interictal.output.terminal.console import columns, complain, paragraphs, show, show_json
 from interictal.output.wording import NO_DIAGNOSIS, alarm_rows, dismissed_alarms, not_judged
 from interictal.seizures.detection import Detection
@@ -33,9 +34,8 @@ def close(files: Sequence[FileDetection], meaning: str) -> None:
 
 
 def _brief_lines(name: str, detection: Detection) -> list[str]:
-    line = (
-        f"{len(detection.events):3} alarm(s) in {detection.seconds_evaluated:7g} s judged  {name}"
-    )
+    alarms = counted(len(detection.events), "alarm")
+    line = f"{alarms:>10} in {detection.seconds_evaluated:7g} s judged  {name}"
     return [line, *(columns(alarm_rows(detection), "    ") if detection.events else [])]
 
 

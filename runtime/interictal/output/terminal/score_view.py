@@ -1,6 +1,7 @@
 """What ``score`` prints: one screen for a file, a few lines each for many, or everything."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 from interictal.assessment.assess import NOT_SCREENED
@@ -35,10 +36,13 @@ def report(file: FileResults, form: Form) -> None:
     if not file.scored:
         complain(f"{file.recording}: {_refusal(file)}")
         return
-    is_short = form in ("summary", "brief") and file.screen is not None
-    for result in file.results:
-        if result.reason and not (is_short and _needs_no_mention(result, file)):
-            complain(f"{file.recording}: {result.reason}")
+    if form in ("summary", "brief") and file.screen is not None:
+        file = replace(file, results=tuple(r for r in file.results if "untested" not in r.details))
+        reasons = _in_short(file)
+    else:
+        reasons = [result.reason for result in file.results if result.reason]
+    for reason in reasons:
+        complain(f"{file.recording}: {reason}")
     for warning in [] if form == "json" else file.warnings:
         if warning != NOT_SCREENED:  # `close` says that once
             complain(f"{file.recording}: warning: {warning}")
@@ -57,7 +61,7 @@ def close(files: Sequence[FileResults], form: Form) -> None:
             lines += ["", str(name), *trend, *paragraphs(result_view.about(result))]
     if screens:
         cohorts = wording.cohorts(
-            [] if form == "verbose" else wording.overall_first(latest.values())
+            [] if form == "verbose" else wording.for_a_clinician(latest.values())
         )
         cohorts.setdefault(str(screens[0].trained_on), []).append("the screen")
         lines += ["", *paragraphs(_trained_on(cohorts))]
@@ -77,20 +81,30 @@ def _trained_on(cohorts: dict[str, list[str]]) -> list[tuple[str, str]]:
     ]
 
 
-def _needs_no_mention(result: Result, file: FileResults) -> bool:
+def _in_short(file: FileResults) -> list[str]:
     """A withheld number shows in the table, and a bundle that another stands in for is no news."""
-    answered = {other.method for other in file.results if other.status == "ok"}
-    return result.method in answered
+    answered = {result.method for result in file.results if result.status == "ok"}
+    methods: dict[str, list[str]] = {}
+    for result in file.results:
+        if result.reason and result.method not in answered:
+            name = str(result.method).replace("-", " ")
+            methods.setdefault(wording.not_measured(result.reason), []).append(name)
+    return [
+        f"{listed(dict.fromkeys(names))}: {why} (--verbose gives the cause)"
+        for why, names in methods.items()
+    ]
+
+
+def _shown(file: FileResults) -> list[Result]:
+    """A model that was asked for by name is always shown."""
+    return (wording.for_a_clinician if file.screen else wording.overall_first)(file.results)
 
 
 def _brief_lines(file: FileResults) -> list[str]:
     lines = []
     if (screening := file.screen) and screening.status != "not judged":
-        names = (f"{f.kind} (marked)" if f.is_marked else f.kind for f in screening.findings)
-        kinds = ", ".join(dict.fromkeys(names))
-        lines.append(
-            f"{'screen':23} {f'possible {kinds}' if kinds else 'no finding':52}  {file.recording}"
-        )
+        found = wording.kinds_found(screening) or "no finding"
+        lines.append(f"{'screen':23} {found:52}  {file.recording}")
     if overall := file.overall:
         standing = (
             f"{'unusual' if overall.unusual else 'usual':12}  percentile {overall.percentile:3.0f}"
@@ -99,7 +113,7 @@ def _brief_lines(file: FileResults) -> list[str]:
     elif file.not_ranked:
         lines.append(f"{'overall':23} {f'not ranked: {file.not_ranked}':52}  {file.recording}")
     if not file.visit:  # `close` prints the visits together
-        lines += [_line(file.recording, result) for result in wording.overall_first(file.results)]
+        lines += [_line(file.recording, result) for result in _shown(file)]
     return lines
 
 
@@ -112,7 +126,7 @@ def _line(recording: str, result: Result) -> str:
 
 
 def _full_lines(file: FileResults, everything: bool) -> list[str]:
-    results, items = wording.overall_first(file.results), []
+    results, items = wording.overall_first(file.results) if everything else _shown(file), []
     if file.screen:
         items += screen_view.items(file.screen, everything)
         items += [("Note", note) for note in wording.screen_notes(file.screen)]
@@ -135,14 +149,13 @@ def _time_used(file: FileResults, results: Sequence[Result]) -> str:
 
 
 def _table(results: Sequence[Result]) -> list[str]:
-    rows = [["Model", "Score", "95% interval", "Percentile", "Measure"]]
+    rows = [["Measure", "Healthy people", "Score", "95% interval", "Model"]]
     for result in results:
-        rank = number(result.percentile, ".0f")
-        if result.percentile is not None and not wording.is_usual(result):
-            rank += " unusual"
         score = "withheld" if result.score is None else number(result.score)
         measure = str(result.score_name) + (f": {result.category}" if result.category else "")
-        rows.append([str(result.model), score, wording.interval(result), rank, measure])
+        rows.append(
+            [measure, wording.rank(result), score, wording.interval(result), str(result.model)]
+        )
     return columns(rows, "  ")
 
 
@@ -151,7 +164,7 @@ def _refusal(file: FileResults) -> str:
     first_reason, *other_reasons = file.reasons
     line = first_reason.rstrip(".") + "."
     if other_reasons:
-        line += f" The other {len(other_reasons)} model(s) refuse it too."
+        line += " The other models refuse it too."
     if file.warnings:
         line += f" [{'; '.join(file.warnings)}]"
     return line

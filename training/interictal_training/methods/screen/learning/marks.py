@@ -6,7 +6,7 @@ from typing import Literal
 
 from interictal.recording import Recording
 from interictal.recording.marks.annotations import Annotation
-from interictal.recording.review import Decision
+from interictal.recording.review import Decision, Review
 
 MarkKind = Literal["seizure", "spike-and-wave", "periodic", "rhythmic", "spike"]
 
@@ -45,14 +45,15 @@ def marks_in(recording: Recording, side: str = "") -> list[Mark]:
     side = side if side in ("left", "right") else ""
     marks = []
     for period in recording.marked.periods:
-        if period.subject == "seizure" and not period.mark.text.casefold().startswith(_OURS):
+        is_of_file = not period.mark.by_reader and not period.mark.text.casefold().startswith(_OURS)
+        if period.subject == "seizure" and is_of_file:
             stop_s = period.stop_s
             if period.guessed:  # only the time beside the mark is sure to be in the seizure
                 stop_s = min(stop_s, period.mark.onset_s + _USUAL_PATTERN_S)
             start_s = max(period.start_s, stop_s - _USUAL_PATTERN_S if period.guessed else 0)
             marks.append(Mark("seizure", start_s, stop_s, _side_in(period.mark.text) or side))
     marks += filter(None, map(_from_annotation, recording.annotations))
-    marks += filter(None, map(_from_decision, recording.review.decisions))
+    marks += _from_review(recording.review, side)
     return sorted(marks, key=lambda mark: mark.onset_s)
 
 
@@ -66,6 +67,25 @@ def _from_annotation(annotation: Annotation) -> Mark | None:
     if kind is None:
         return None
     return _mark(kind, annotation.onset_s, annotation.duration_s, _side_in(text))
+
+
+def _from_review(review: Review, side_of_seizures: str) -> list[Mark]:
+    """A spike that was rejected is no spike, even if it is the example of an accepted group."""
+    rejected = [
+        replace(_mark("spike", at_s, 0, ""), dismissed=True) for at_s in review.rejected_spikes_s
+    ]
+    marks = [
+        mark
+        for mark in filter(None, map(_from_decision, review.decisions))
+        if mark.kind not in ("spike", "spike-and-wave")
+        or not any(mark.onset_s <= at_s <= mark.stop_s for at_s in review.rejected_spikes_s)
+    ]
+    for span in review.spans:
+        if span.kind in ("seizure", "periodic", "rhythmic", "spike"):
+            if_unknown = side_of_seizures if span.kind == "seizure" else ""
+            side = span.side if span.side in _SIDES else if_unknown
+            marks.append(_mark(span.kind, span.onset_s, span.duration_s, side))
+    return marks + rejected
 
 
 def _from_decision(decision: Decision) -> Mark | None:
