@@ -11,6 +11,7 @@ from interictal.background.methods import BACKGROUND_METHODS
 from interictal.background.overall import UNUSUALNESS
 from interictal.background.result import Result
 from interictal.background.scoring import Scorer, ScoreTrace
+from interictal.bundle.contents import Bundle
 from interictal.bundle.load import load_bundle
 from interictal.bundle.shipped import locate
 from interictal.errors import UsageError
@@ -30,7 +31,7 @@ if TYPE_CHECKING:  # imported on use, since scoring a file needs neither
 
 
 class Model:
-    """A bundle that has passed its checks. Get one from `load_model`."""
+    """A bundle that has passed its checks. Get one from `load_model`. It can be pickled."""
 
     def __init__(self, folder: Path) -> None:
         self._bundle = load_bundle(folder, ALL_METHODS)
@@ -79,6 +80,11 @@ class Model:
 def load_model(name_or_dir: str | os.PathLike[str]) -> Model:
     """Load a shipped model by name, or a bundle's folder. Its hashes and self-test must pass."""
     return Model(locate(name_or_dir))
+
+
+def bundle_of(model: Model) -> Bundle:
+    """For this distribution's other packages."""
+    return model._bundle
 
 
 def score_with_trace(

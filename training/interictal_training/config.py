@@ -2,19 +2,21 @@
 
 import re
 import tomllib
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from interictal.bundle.settings import Settings
 from interictal.bundle.shipped import shipped
 from interictal.errors import InterictalError, SettingsError, UsageError, check, listed
+from interictal.extras import require
 from interictal.methods import find_method
 from interictal.screen import SCREENS
 from interictal.text.lines import read_lines
 from interictal.text.schema import build
 
 PAPER_LAYOUT = "1020"
+_WITH_A_CLASSIFIER = ("combined", "network-dynamics", "tensor-factors")
 
 
 @dataclass(frozen=True)
@@ -69,8 +71,27 @@ class StudyConfig:
     covariates: tuple[str, ...] = ()
     log_covariates: tuple[str, ...] = ()
     confounders: tuple[str, ...] = ()
+    where: tuple[str, ...] = ()  # each is a column and its values, such as ``sex=f``
     time: str | None = None
     unit: Literal["subject", "window"] = "subject"
+
+
+@dataclass(frozen=True)
+class EstimatorConfig:
+    """A classifier of scikit-learn, such as ``sklearn.svm.SVC``, in place of the method's own."""
+
+    name: str
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+    def made(self) -> Any:
+        module, _, name = self.name.rpartition(".")
+        check(module.startswith("sklearn."), "estimator.name must start with sklearn.")
+        try:
+            kind = getattr(require(module, "train", "[estimator]"), name)
+            check(isinstance(kind, type) and hasattr(kind, "fit"), f"{self.name} is no estimator")
+            return kind(**self.parameters)
+        except (AttributeError, TypeError) as error:
+            raise SettingsError(f"estimator: {error}") from error
 
 
 @dataclass(frozen=True)
@@ -111,6 +132,17 @@ class Config:
     changes: dict[str, Any]
     layout: str | None
     learning: LearningConfig = LearningConfig()
+    classifier: Any = None  # a user's own, of scikit-learn
+
+    def with_classifier(self, classifier: Any) -> "Config":
+        if self.method not in _WITH_A_CLASSIFIER:
+            raise UsageError(
+                f"{self.method} has no classifier to replace; {listed(_WITH_A_CLASSIFIER)} have"
+            )
+        answers = hasattr(classifier, "predict_proba") or hasattr(classifier, "decision_function")
+        if isinstance(classifier, type) or not (answers and hasattr(classifier, "get_params")):
+            raise UsageError(f"{classifier!r:.60} is no instance of a scikit-learn classifier")
+        return replace(self, classifier=classifier)
 
 
 def read_config(method_name: str, path: Path | None) -> Config:
@@ -120,11 +152,20 @@ def read_config(method_name: str, path: Path | None) -> Config:
         values = _read_toml(path) if path else {}
         layout = values.pop("layout", None)
         check(layout is None or isinstance(layout, str), "layout must be a name, such as 'epoc'")
-        sections = [*(f.name for f in fields(Settings)), "cohort", "evaluation", "card", "study"]
+        sections = [
+            *(f.name for f in fields(Settings)),
+            "cohort",
+            "evaluation",
+            "card",
+            "study",
+            "estimator",
+        ]
         if method_name in SCREENS:
             sections.append("learning")
         for name in values:
-            check(name in sections, f"there is no section {name!r} (they are {listed(sections)})")
+            check(
+                name in sections, f"there is no section {name!r} (they are {listed(sections, 20)})"
+            )
         cohort = build(CohortConfig, values.pop("cohort", {}), "cohort")
         if path and cohort.population:
             cohort = replace(cohort, population=str(path.parent / cohort.population))
@@ -134,6 +175,8 @@ def read_config(method_name: str, path: Path | None) -> Config:
         card = build(CardConfig, values.pop("card", {}), "card")
         study = build(StudyConfig, values.pop("study", {}), "study")
         learning = build(LearningConfig, values.pop("learning", {}), "learning")
+        own = values.pop("estimator", None)
+        classifier = None if own is None else build(EstimatorConfig, own, "estimator").made()
         settings = method.defaults.changed(values)
         if not settings.signal.channels:
             raise SettingsError("signal.channels must name a channel")
@@ -143,7 +186,7 @@ def read_config(method_name: str, path: Path | None) -> Config:
             method.check(settings)
     except (InterictalError, tomllib.TOMLDecodeError) as error:
         raise UsageError(f"{path}: {error}") from error
-    return Config(
+    config = Config(
         method=method.name,
         settings=settings,
         cohort=cohort,
@@ -154,6 +197,7 @@ def read_config(method_name: str, path: Path | None) -> Config:
         layout=layout,
         learning=learning.beside(path.parent) if path else learning,
     )
+    return config if classifier is None else config.with_classifier(classifier)
 
 
 def _read_toml(path: Path, nested: bool = False) -> dict[str, Any]:

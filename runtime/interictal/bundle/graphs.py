@@ -57,6 +57,10 @@ class Graph:
         self._optional = [node.name for node in self._session.get_overridable_initializers()]
         self.outputs = [node.name for node in self._session.get_outputs()]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A session cannot be pickled, so another process loads the graph itself."""
+        return type(self), (self.content, self._name)
+
     def run(self, inputs: Arrays) -> Arrays:
         """Every output by name. Of `inputs`, only those that the graph has are used."""
         given = [*self._inputs, *(name for name in self._optional if name in inputs)]

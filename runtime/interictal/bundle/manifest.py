@@ -57,6 +57,7 @@ class Provenance:
     # that names none is taken to suit all.
     reference_kinds: tuple[str, ...] = ()
     validated_kinds: tuple[str, ...] = ()
+    recording_hashes: str = ""  # so that `validate` can tell a recording that it was trained on
 
     def ranks(self, kind: str) -> bool:
         return not self.reference_kinds or kind in self.reference_kinds

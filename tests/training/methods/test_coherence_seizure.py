@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy.signal import welch
@@ -87,7 +88,7 @@ def test_a_planted_episode_leaves_power_unchanged():
 
 
 @pytest.fixture(scope="module")
-def trained(tmp_path_factory):
+def folder(tmp_path_factory):
     """Half of the seizures are annotated in the file, and half in SzCORE's tables."""
     folder, rows = tmp_path_factory.mktemp("seizures"), ["recording,subject,side,events"]
     for index, side in enumerate(["left", "right", "right", "left", ""]):
@@ -96,6 +97,11 @@ def trained(tmp_path_factory):
         (folder / "events.tsv").write_text("onset\tduration\teventType\n500\t50\tsz_foc_ia\n")
         rows.append(f"{index}.edf,{index},{side},{'events.tsv' if side and not marks else ''}")
     (folder / "c.csv").write_text("\n".join(rows))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def trained(folder):
     manifest, _ = detector.train(
         read_config("coherence-seizure", None), folder / "c.csv", folder / "out"
     )
@@ -117,6 +123,15 @@ def test_patients_left_out_have_their_seizures_found_and_sided_without_false_ala
 def test_a_new_simulated_patient(trained, side):
     events = trained[1].detect(night(50, side).recording()).events
     assert [(e.side, round(e.onset_s, -2)) for e in events] == [(side, 500)] * bool(side)
+
+
+@pytest.mark.xdist_group("detector")
+def test_the_study_has_each_patient_and_the_traces_of_a_detection(cli, folder, trained):
+    assert cli("study", "coherence-seizure", "c.csv", "--out", "study", cwd=folder).code == 0
+    patients = pd.read_csv(folder / "study/tables/patients.tsv", sep="\t")
+    assert patients["found"].tolist() == [1, 1, 1, 1]
+    assert patients["found"].sum() == trained[0].validation["found"]
+    assert any("detection" in path.name for path in (folder / "study/figures").iterdir())
 
 
 def test_the_asymmetry_model_sees_only_differences_between_the_sides():

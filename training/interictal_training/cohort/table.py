@@ -4,7 +4,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from interictal.errors import InterictalError, listed
@@ -30,10 +30,17 @@ class CohortEntry:
     baseline: Path | None = None  # what a clip is compared with
     population: bool = False  # of a separate, unlabelled cohort
     artefact: str | None = None  # a simulated one to plant in it, for a detector to ignore
+    cells: dict[str, str] = field(default_factory=dict)  # its row, as the table has it
+    recording: Recording | None = None  # one that is already open, in place of its `path`
 
     def read(self) -> Recording:
-        recording = self.options.read(self.path)
+        recording = self.recording or self.options.read(self.path)
         return with_events(recording, self.events) if self.events else recording
+
+    def with_whole_paths(self) -> "CohortEntry":
+        """For a worker, which may start in another folder."""
+        events, baseline = (path and path.absolute() for path in (self.events, self.baseline))
+        return replace(self, path=self.path.absolute(), events=events, baseline=baseline)
 
 
 def plain(value: str) -> str:
@@ -91,6 +98,7 @@ def _read_one(path: Path, config: CohortConfig, needs_group: bool) -> list[Cohor
                 options=options,
                 events=events,
                 baseline=baseline,
+                cells=cells,
             )
         )
     if not entries:

@@ -12,6 +12,7 @@ from interictal.bundle.manifest import Classes, Manifest, Provenance
 from interictal.errors import InterictalError
 from interictal.output.terminal.console import columns, paragraphs
 from interictal_training.cohort import CohortEntry
+from interictal_training.cohort.hashes import recording_hashes
 from interictal_training.commands.preparation import population_entries, prepare, recipe_for
 from interictal_training.config import Config
 from interictal_training.export.bundle import check_destination, draft_manifest, write_bundle
@@ -50,7 +51,7 @@ def train(
     try:
         target = find_target(config, entries)
     except InterictalError as error:
-        if config.evaluation.target:
+        if config.evaluation.target or config.classifier is not None:
             raise
         if not all(entry.healthy for entry in entries):
             notes.append(f"the model card has no figures: {error}")
@@ -64,17 +65,22 @@ def train(
                 trainer, config, target, recordings, measured.population
             ).to_dict()
     except InterictalError as error:
+        if config.classifier is not None:
+            raise
         notes.append(f"the model card has no figures: {error}")
     with measured.explaining():
         data = training_set(recordings, target if validation else None, measured.population)
         data.check_healthy()
-        fitted = trainer.fit(config.settings, data)
+        fitted = trainer.fit(config.settings, replace(data, classifier=config.classifier))
         export = reference.checked_export(
             config.method, config.settings, fitted, recordings, recipe.waking_only
         )
     provenance = _provenance(config, data, fitted, target)
     provenance = replace(
-        provenance, findings=provenance.findings + export.findings, reference_kinds=export.kinds
+        provenance,
+        findings=provenance.findings + export.findings,
+        reference_kinds=export.kinds,
+        recording_hashes=recording_hashes(needed),
     )
     if provenance.classes and validation and target:
         export.tables[CUTOFFS], dropped = proven_cutoffs(export.tables[CUTOFFS], validation)

@@ -14,6 +14,7 @@ from interictal.bundle.shipped import locate
 from interictal.errors import UsageError
 from interictal.methods import ALL_METHODS
 from interictal.recording.arrays import Floats
+from interictal_training.cohort.hashes import recording_hashes
 from interictal_training.commands.preparation import healthy_cohort
 from interictal_training.config import CardConfig, read_config
 from interictal_training.export.bundle import check_destination, write_bundle
@@ -92,7 +93,10 @@ def calibrate(
     provenance = _provenance(manifest.provenance, config.card, data, refitted)
     kept = (text for text in provenance.findings if not text.startswith(reference.SENTENCES))
     provenance = replace(
-        provenance, findings=(*kept, *export.findings), reference_kinds=export.kinds
+        provenance,
+        findings=(*kept, *export.findings),
+        reference_kinds=export.kinds,
+        recording_hashes=recording_hashes(entries, "" if refitted else provenance.recording_hashes),
     )
     manifest = replace(
         manifest,

@@ -7,12 +7,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from interictal.cli.app import Json, app, read_options
+from interictal.cli.app import Channels, Json, Sfreq, Unit, app, read_options
+from interictal.errors import counted
 from interictal.extras import require
 from interictal.output.terminal.console import busy, complain, paragraphs, progress, show, show_json
+from interictal_training.commands.options import (
+    config_for,
+    evaluation_json,
+    workers_for,
+    workflows_for,
+)
 
 if TYPE_CHECKING:
-    from interictal_training.config import Config
+    from interictal_training.frozen.validation import Validation
     from interictal_training.measuring.cohort import MeasuredCohort
     from interictal_training.measuring.workers import Workers
 
@@ -40,46 +47,18 @@ Cache = Annotated[bool, typer.Option(help="Keep features, in $INTERICTAL_CACHE i
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Measure on a Dask cluster.")
 ]
+Target = Annotated[
+    str | None, typer.Option(metavar="COLUMN", help="A two-valued column. Default: group.")
+]
+Positive = Annotated[
+    str | None, typer.Option(metavar="VALUE", help="The class that precision and recall mean.")
+]
+Frozen = Annotated[str, typer.Argument(metavar="MODEL", help="A name, or a bundle's folder.")]
 
 
 def _workers(jobs: int | None, cache: bool, scheduler: str | None) -> "Workers":
-    from interictal_training.measuring.cache import default_folder
-    from interictal_training.measuring.workers import Workers
-
-    folder = default_folder() if cache else None
-    return Workers(jobs, folder, scheduler, partial(progress, description="Measuring"))
-
-
-def _workflows(method: str, command: str) -> Any:
-    """The module that has `train`, `figures` and `describe` for this kind of method."""
-    from interictal.screen import SCREENS
-    from interictal.seizures import DETECTORS
-
-    kind = "background"
-    if method in DETECTORS:
-        kind = "detector"
-    elif method in SCREENS:
-        kind = "screen"
-    return require(f"interictal_training.commands.{kind}", "train", command)
-
-
-def _config(
-    method: str,
-    path: Path | None,
-    population: str | None,
-    also: list[str] | None,
-    waking_only: bool = False,
-) -> "Config":
-    from interictal_training.config import read_config
-
-    config = read_config(method, path)
-    cohort = replace(
-        config.cohort,
-        population=population or config.cohort.population,
-        also=(*config.cohort.also, *(also or ())),
-        waking_only=waking_only or config.cohort.waking_only,
-    )
-    return replace(config, cohort=cohort)
+    shown = partial(progress, description="Measuring")
+    return replace(workers_for(jobs, cache, scheduler), progress=shown)
 
 
 def _column(help_text: str) -> Any:
@@ -100,8 +79,8 @@ def train(
     waking_only: WakingOnly = False,
 ) -> None:
     """Fit a method on a cohort and export a bundle. Needs interictal[train]."""
-    workflows = _workflows(method, "train")
-    settings = _config(method, config, population, also, waking_only)
+    workflows = workflows_for(method, "train")
+    settings = config_for(method, config, population=population, also=also, waking_only=waking_only)
     manifest, measured = workflows.train(settings, cohort, out, _workers(jobs, cache, scheduler))
     _report(measured)
     show([f"Wrote {out}", *manifest.provenance.findings])
@@ -114,12 +93,8 @@ def evaluate(
     method: Method,
     cohort: Cohort,
     config: ConfigFile = None,
-    target: Annotated[
-        str | None, typer.Option(metavar="COLUMN", help="A two-valued column. Default: group.")
-    ] = None,
-    positive: Annotated[
-        str | None, typer.Option(metavar="VALUE", help="The class that precision and recall mean.")
-    ] = None,
+    target: Target = None,
+    positive: Positive = None,
     as_json: Json = False,
     also: Also = None,
     population: PopulationCohort = None,
@@ -128,22 +103,92 @@ def evaluate(
     scheduler: Scheduler = None,
 ) -> None:
     """Cross-validate a method on a cohort, subject-wise. Needs interictal[train]."""
-    workflows, settings = _workflows(method, "evaluate"), _config(method, config, population, also)
-    if target or positive:
-        chosen = target or settings.evaluation.target
-        settings = replace(
-            settings, evaluation=replace(settings.evaluation, target=chosen, positive=positive)
-        )
+    workflows = workflows_for(method, "evaluate")
+    settings = config_for(
+        method, config, population=population, also=also, target=target, positive=positive
+    )
     values, measured = workflows.figures(settings, cohort, _workers(jobs, cache, scheduler))
     _report(measured)
-    if not as_json:
+    if as_json:
+        show_json(evaluation_json(values, measured, settings.card.caution))
+    else:
         show(workflows.describe(values, settings.card.caution))
+
+
+@app.command("validate")
+def validate(
+    model: Frozen,
+    cohort: Cohort,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="For the page and the totals. Default: validation, or none with --json.",
+        ),
+    ] = None,
+    as_json: Json = False,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE.toml", help="Its [cohort] and [study].")
+    ] = None,
+    target: Target = None,
+    positive: Positive = None,
+    also: Also = None,
+    waking_only: WakingOnly = False,
+    jobs: Jobs = None,
+    cache: Cache = True,
+    scheduler: Scheduler = None,
+) -> None:
+    """Test a model as it is on your cohort, and fit nothing. Needs interictal[train]."""
+    from interictal.model import load_model
+
+    workflows = require("interictal_training.commands.validate", "train", "validate")
+    frozen, out = load_model(model), out or (None if as_json else Path("validation"))
+    settings = config_for(
+        frozen.method, config, also=also, waking_only=waking_only, target=target, positive=positive
+    )
+    done = workflows.run_validation(frozen, settings, cohort, out, _workers(jobs, cache, scheduler))
+    _report(done)
+    if as_json:
+        show_json(done.totals)
         return
-    skipped = [{"recording": path, "reason": reason} for path, reason in measured.skipped]
-    warnings = list(measured.warnings)
-    if settings.card.caution:
-        warnings.append(settings.card.caution)
-    show_json({"schema": 1, **values, "skipped": skipped, "warnings": warnings})
+    lines = paragraphs([*done.summary, ("Trained on", frozen.trained_on)], indent="")
+    show([*lines, "", f"Wrote index.html and totals.json in {out}. The totals name nobody."])
+
+
+@app.command("features")
+def features(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="COHORT_OR_FILES...", help="Tables, recordings or folders."),
+    ],
+    model: Annotated[str, typer.Option(metavar="NAME_OR_DIR", help="A background model.")],
+    out: Annotated[Path, typer.Option(metavar="FILE.tsv", help="The table to write.")],
+    waking_only: WakingOnly = False,
+    jobs: Jobs = None,
+    cache: Cache = True,
+    scheduler: Scheduler = None,
+    sfreq: Sfreq = None,
+    unit: Unit = None,
+    channels: Channels = None,
+) -> None:
+    """Write a model's named features, one row a recording. Needs interictal[train]."""
+    from interictal.cli.destinations import check_destinations
+    from interictal.model import load_model
+
+    table = require("interictal_training.frozen.features", "train", "features")
+    frozen, entries = (
+        load_model(model),
+        table.entries_of(files, read_options(sfreq, unit, channels)),
+    )
+    tables = [path / name for path in files for name in ("cohort.tsv", "participants.tsv")]
+    check_destinations([out], list(map(str, [*files, *tables, *(entry.path for entry in entries)])))
+    rows = table.feature_rows(frozen, entries, _workers(jobs, cache, scheduler), waking_only)
+    refused = table.write_rows(out, rows)
+    for row in refused:
+        complain(f"{row['recording']}: refused: {row['reason']}")
+    trained_on = paragraphs([("Trained on", frozen.trained_on)], indent="")
+    show([f"Wrote {out}: {counted(len(entries), 'row')}, {len(refused)} refused.", *trained_on])
+    raise typer.Exit(1 if len(refused) == len(entries) else 0)
 
 
 @app.command("study")
@@ -152,7 +197,12 @@ def study(
     cohort: Cohort,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the page and files.")],
     config: ConfigFile = None,
-    by: Annotated[list[str] | None, _column("Groups to compare. Default: group.")] = None,
+    by: Annotated[
+        list[str] | None, _column("Groups to compare, such as group+side. Default: group.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Repeatable. Take a subgroup.")
+    ] = None,
     covariate: Annotated[list[str] | None, _column("A number to correlate with.")] = None,
     log_covariate: Annotated[list[str] | None, _column("The same on a log scale.")] = None,
     confounder: Annotated[list[str] | None, _column("What may predict the groups.")] = None,
@@ -173,10 +223,11 @@ def study(
     run_study = require(f"interictal_training.commands.{kind}", "train", "study").run_study
     from interictal_training.study.page import PAGE
 
-    settings = _config(method, config, population, also)
+    settings = config_for(method, config, population=population, also=also)
     asked = replace(
         settings.study,
         by=tuple(by or settings.study.by),
+        where=tuple(where or settings.study.where),
         covariates=tuple(covariate or settings.study.covariates),
         log_covariates=tuple(log_covariate or settings.study.log_covariates),
         confounders=tuple(confounder or settings.study.confounders),
@@ -191,7 +242,7 @@ def study(
 
 @app.command("calibrate")
 def calibrate(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="A name, or a bundle's folder.")],
+    model: Frozen,
     cohort: Cohort,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The new bundle's folder.")],
     config: Annotated[
@@ -212,7 +263,7 @@ def calibrate(
     )
 
 
-def _report(measured: "MeasuredCohort") -> None:
+def _report(measured: "MeasuredCohort | Validation") -> None:
     for path, reason in measured.skipped:
         complain(f"{path}: skipped: {reason}")
     for warning in measured.warnings:
@@ -221,7 +272,7 @@ def _report(measured: "MeasuredCohort") -> None:
 
 @app.command("export-onnx")
 def export_onnx(
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="A name, or a bundle's folder.")],
+    model: Frozen,
     sfreq: Annotated[float, typer.Option(metavar="HZ", help="The amplifier's rate.")],
     out: Annotated[Path, typer.Option(metavar="FILE.onnx", help="The graph to write.")],
     channels: Annotated[

@@ -18,6 +18,7 @@ from interictal.output.terminal.console import paragraphs
 from interictal.recording.arrays import Floats
 from interictal.seizures.rhythm import layout
 from interictal.seizures.rhythm.baseline import FollowingBaseline
+from interictal_training.cohort.hashes import recording_hashes
 from interictal_training.cohort.table import CohortEntry, read_cohort
 from interictal_training.commands.preparation import cap_of
 from interictal_training.config import Config
@@ -86,6 +87,7 @@ def train(
         findings=(fit.finding,),
         classes=None,
         interictal_version=__version__,
+        recording_hashes=recording_hashes(r.entry for r in recordings if not r.entry.artefact),
     )
     manifest = draft_manifest(config, recipe, provenance, fit.validation)
     card = detector_card(manifest, fit.validation)
@@ -105,7 +107,9 @@ def run_study(
                 evaluate_rhythm(settings, rhythm_runs.make_runs(settings, recordings))
             )
         else:
-            sections = lam_sections(settings, runs.make_runs(settings, recordings))
+            sections = lam_sections(
+                settings, runs.make_runs(settings, recordings), recipe.preprocessing
+            )
         sections[0].warnings += filter(None, [*measured.warnings, config.card.caution])
         intro = [
             f"{len({r.entry.subject for r in recordings})} subjects. After Lam et al. 2016, with "

@@ -33,6 +33,7 @@ from interictal.screen.method import (
     limits_of,
 )
 from interictal_training.cohort import CohortEntry, read_cohort
+from interictal_training.cohort.hashes import recording_hashes
 from interictal_training.commands.preparation import healthy_cohort
 from interictal_training.config import Config, LearningConfig
 from interictal_training.export.bundle import check_destination, draft_manifest, write_bundle
@@ -79,12 +80,15 @@ def train(
     steps = _steps(config, start, sum(len(item.marks) for item in marked), notes)
     if start and not steps:
         fitted = _with_new_limits(config, start, healthy_cohort(config, cohort), workers)
+        seen = [entry for entry in entries if entry.healthy]
     else:
         _check_writable(out)
         fitted = _with_a_new_network(config, start, entries, marked, steps, workers)
-    manifest = draft_manifest(
-        config, fitted.recipe, _provenance(config, start, fitted), fitted.validation
-    )
+        by_role = people.split(marked, config.learning.seed)
+        seen = [item.entry for item in (*by_role[TRAINING], *by_role[THRESHOLDS])]
+    hashes = recording_hashes(seen, start.manifest.provenance.recording_hashes if start else "")
+    provenance = replace(_provenance(config, start, fitted), recording_hashes=hashes)
+    manifest = draft_manifest(config, fitted.recipe, provenance, fitted.validation)
     recipe, text = fitted.recipe, card.screen_card(manifest, fitted.validation)
     tables = {**recipe.tables, **fitted.tables}
     write_bundle(out, manifest, recipe.graph_content, recipe.head_content, tables, text)

@@ -29,7 +29,8 @@ from interictal_training.methods import TRAINERS
 from interictal_training.study import comparisons, figures, page
 from interictal_training.study.overview import cohort_section, pairwise_section, validation_section
 from interictal_training.study.plan import Plan, check_groups, make_plan
-from interictal_training.study.subjects import ASLEEP, Study
+from interictal_training.study.subgroups import subgroup, with_joined_columns
+from interictal_training.study.subjects import Study
 from interictal_training.validation.evaluation import evaluate
 
 
@@ -39,29 +40,48 @@ def run_study(
     """Write the study, and return what was measured, with the page's warnings."""
     if config.method not in BACKGROUND_METHODS:
         raise UsageError(f"{config.method} has no study; use evaluate")
-    method, trainer = BACKGROUND_METHODS[config.method], TRAINERS[config.method]
+    trainer = TRAINERS[config.method]
     config, entries, notes = prepare(config, cohort, trainer.needs_healthy)
+    entries, of_subgroup = subgroup(
+        with_joined_columns(entries, config.study.by), config.study.where
+    )
     plan = make_plan(config, entries)
     page.check_destination(out)
     if config.evaluation.target:
         find_target(config, entries)
     measured = measure_cohort(
         recipe_for(config), entries + population_entries(config), workers, "study"
-    ).noting(notes)
+    ).noting(notes + of_subgroup)
     recordings = measured.recordings
-    if any(recording.asleep_s for recording in recordings):
-        plan = replace(plan, confounders=[*plan.confounders, ASLEEP])
     with measured.explaining():
         for column in plan.by:
             check_groups(column, [recording.entry for recording in recordings])
         target = _target(config, plan, recordings)
-        fitted = trainer.fit(config.settings, training_set(recordings, target, measured.population))
+        data = training_set(recordings, target, measured.population)
+        fitted = trainer.fit(config.settings, replace(data, classifier=config.classifier))
 
+    study, meaning = _study(config, plan, measured, target, fitted)
+    subjects = len({recording.entry.subject for recording in recordings})
+    intro = [
+        f"{len(recordings)} recordings of {subjects} subjects, by {study.label}. After "
+        f"{trainer.paper}, with Interictal {__version__}. Research; not a diagnosis.",
+        f"The score is the measure {study.measures[0]!r}. {meaning}",
+        "The model behind every figure was fitted on this cohort.",
+        *fitted.findings,
+    ]
+    with matplotlib.rc_context(figures.STYLE):
+        sections = _sections(study, plan.with_sleep(recordings), measured, target, fitted)
+        page.write_study(out, f"Study of {config.method}", intro, sections)
+    return replace(measured, warnings=[text for s in sections for text in s.warnings])
+
+
+def _study(
+    config: Config, plan: Plan, measured: MeasuredCohort, target: Target | None, fitted: Fitted
+) -> tuple[Study, str]:
+    """With the headline as its first measure; and what that means."""
+    method = BACKGROUND_METHODS[config.method]
     names, headline = method.variants(config.settings, classified=bool(fitted.cutoffs))
     order = sorted(range(len(names)), key=lambda index: names[index] != headline)
-    scores = [_scores(config, fitted, recording)[:, order] for recording in recordings]
-    classes = (target.positive, target.negative) if target else ()
-    measures = [names[index] for index in order]
     score_name, meaning = method.score_name, method.meaning
     if headline == UNUSUALNESS:
         score_name, meaning = UNUSUALNESS, UNUSUALNESS_MEANING
@@ -69,39 +89,34 @@ def run_study(
         score_name = f"probability of {target.positive[:20]}"
         meaning = "Each subject's probability is from a classifier that was fitted without them."
     study = Study(
-        trainer=trainer,
+        trainer=TRAINERS[config.method],
         config=config,
-        recordings=recordings,
-        scores=scores,
-        measures=measures,
+        recordings=measured.recordings,
+        scores=[_scores(config, fitted, recording)[:, order] for recording in measured.recordings],
+        measures=[names[index] for index in order],
         score_name=score_name,
         label=plan.by[0],
-        classes=classes,
+        classes=(target.positive, target.negative) if target else (),
+        cross_validate=partial(_auc, config, target, measured.population) if target else None,
     )
+    return study, meaning
+
+
+def _sections(
+    study: Study, plan: Plan, measured: MeasuredCohort, target: Target | None, fitted: Fitted
+) -> list[page.Section]:
+    sections = [cohort_section(study, plan, measured)]
+    sections += [comparisons.group_section(study, column) for column in plan.by]
     if target:
-        study = replace(study, cross_validate=partial(_auc, config, target, measured.population))
-    with matplotlib.rc_context(figures.STYLE):
-        sections = [cohort_section(study, plan, measured)]
-        sections += [comparisons.group_section(study, column) for column in plan.by]
-        if target:
-            sections.append(validation_section(study, plan, target, measured.population))
-        elif len(study.members(study.values(study.label))) > 2:
-            sections.append(pairwise_section(study, measured.population))
-        sections += trainer.study(study, fitted)
-        sections.append(comparisons.covariate_section(study, plan.covariates, plan.log_covariates))
-        if plan.time:
-            sections.append(comparisons.trend_section(study, plan.time))
-        sections += comparisons.confounder_sections(study, plan.confounders)
-        subjects = len({recording.entry.subject for recording in recordings})
-        intro = [
-            f"{len(recordings)} recordings of {subjects} subjects, by {study.label}. After "
-            f"{trainer.paper}, with Interictal {__version__}. Research; not a diagnosis.",
-            f"The score is the measure {headline!r}. {meaning}",
-            "The model behind every figure was fitted on this cohort.",
-            *fitted.findings,
-        ]
-        page.write_study(out, f"Study of {config.method}", intro, sections)
-    return replace(measured, warnings=[text for s in sections for text in s.warnings])
+        sections.append(validation_section(study, plan, target, measured.population))
+    for column in plan.by:
+        if not (target and column == target.column):
+            sections.append(pairwise_section(study, column, measured.population))
+    sections += TRAINERS[study.config.method].study(study, fitted)
+    sections.append(comparisons.covariate_section(study, plan.covariates, plan.log_covariates))
+    if plan.time:
+        sections.append(comparisons.trend_section(study, plan.time))
+    return sections + comparisons.confounder_sections(study, plan.confounders)
 
 
 def _target(config: Config, plan: Plan, recordings: list[MeasuredRecording]) -> Target | None:

@@ -11,10 +11,15 @@ from numpy.typing import NDArray
 from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import StratifiedGroupKFold
+from sklearn.pipeline import make_pipeline
+from spox import Var
 
 from interictal.bundle.settings import ClassifierSettings
 from interictal.errors import InterictalError
 from interictal.recording.arrays import Floats
+from interictal_training.fitting.conversion import converted, inline_classifier
+from interictal_training.fitting.own_classifier import OwnModel
+from interictal_training.graphs.building import integers, op, reshape
 
 FEWEST_IN_A_CLASS = 4
 _LEAST_SLOPE = 0.01  # a model that did worse than chance becomes flat, and is not turned round
@@ -42,10 +47,20 @@ class LogisticModel:
         model.coef_, model.intercept_ = slope * model.coef_, slope * model.intercept_ + offset
         return LogisticModel(self.columns, self.scaler, model)
 
+    def probability(self, x: Floats) -> float:
+        """scikit-learn's own prediction."""
+        return float(self.model.predict_proba(self.scaler.transform(x[None, self.columns]))[0, 1])
+
+    def graph(self, x: Var, features: int) -> Var:
+        """The probability, of shape ``(1,)``."""
+        model = converted(make_pipeline(self.scaler, self.model), len(self.columns))
+        chances = inline_classifier(model, op.gather(x, integers(self.columns)))
+        return op.gather(reshape(chances, 2), integers([1]))
+
 
 # From features without NaN, their classes and their subjects' numbers, with any selection inside.
 # It is called first with all the training subjects, and then with parts of them.
-FitLogistic = Callable[[Floats, NDArray[np.bool_], NDArray[np.intp]], LogisticModel]
+FitLogistic = Callable[[Floats, NDArray[np.bool_], NDArray[np.intp]], LogisticModel | OwnModel]
 
 
 class CalibratedClassifier:
@@ -66,21 +81,21 @@ class CalibratedClassifier:
             )
         owners = np.unique(subjects, return_inverse=True)[1]
         final, log_odds = fit(x, positive, owners), np.empty(len(x))
-        unseen: dict[str, LogisticModel] = {}
+        unseen: dict[str, LogisticModel | OwnModel] = {}
         for train, test in subject_folds(positive, owners, settings.folds, settings.seed):
             model = fit(x[train], positive[train], owners[train])
             log_odds[test] = model.log_odds(x[test])
             unseen |= {subjects[row]: model for row in test.tolist()}
-        self._slope, self._offset = platt(log_odds, positive)
-        self.final = final.calibrated(self._slope, self._offset)
+        self.slope, self._offset = platt(log_odds, positive)
+        self.final = final.calibrated(self.slope, self._offset)
         self._unseen = unseen
-        probabilities = expit(self._slope * log_odds + self._offset)
+        probabilities = expit(self.slope * log_odds + self._offset)
         self.cutoffs = cutoffs(probabilities, positive, settings.predictive_value)
 
     def probability(self, subject: str, x: Floats) -> float:
         if subject not in self._unseen:
             return float(expit(self.final.log_odds(x)))
-        return float(expit(self._slope * self._unseen[subject].log_odds(x) + self._offset))
+        return float(expit(self.slope * self._unseen[subject].log_odds(x) + self._offset))
 
 
 def subject_folds(

@@ -27,7 +27,7 @@ from interictal.bundle.settings import Settings
 from interictal.errors import InterictalError, listed
 from interictal.recording.arrays import Floats
 from interictal_training.fitting.ages import age_slopes, at_age_zero
-from interictal_training.fitting.averaging import evenly_spaced, mean_by_channel
+from interictal_training.fitting.averaging import mean_by_channel
 from interictal_training.fitting.reliability import Halves, SplitHalves, split_halves
 from interictal_training.fitting.trainer import FEWEST_PEOPLE, Fitted, mean_scores
 from interictal_training.measuring.measured import MeasuredRecording
@@ -44,7 +44,6 @@ SENTENCES = (
     "The reference is of",
 )
 _ADVISED_PEOPLE = 20
-_CHECKED = 200  # recordings on which the graph is held against the fit
 _MOST_DISAGREEMENT = 1e-4
 _MOST_MAPS = 200
 
@@ -125,7 +124,7 @@ def _check_head(
     head: Graph, tables: Arrays, fitted: Fitted, recordings: Sequence[MeasuredRecording]
 ) -> Arrays:
     """Returns the outputs for the last recording."""
-    for recording in evenly_spaced(recordings, _CHECKED):
+    for recording in recordings:  # all, since in a tree any one may lie right at a branch
         measurement = recording.measurement
         outputs = run_head(head, tables, measurement.features, measurement.working)
         disagreement = fitted.disagreement(measurement, outputs)

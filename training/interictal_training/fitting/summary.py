@@ -1,14 +1,9 @@
 """A head that turns a recording into one vector and, given two classes, classifies it."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import spox
-from onnx.utils import Extractor
-from skl2onnx import to_onnx
-from sklearn.pipeline import make_pipeline
 from spox import Var
 
 from interictal.background.classifier import CUTOFFS
@@ -19,10 +14,9 @@ from interictal.recording.arrays import Floats
 from interictal_training.fitting.averaging import finite_mean, mean_by_channel
 from interictal_training.fitting.classifier import CalibratedClassifier, FitLogistic, LogisticModel
 from interictal_training.fitting.guard import Guard
+from interictal_training.fitting.own_classifier import OwnFit, OwnModel
 from interictal_training.fitting.trainer import TrainingSet
-from interictal_training.graphs.building import floats, integers, op, reshape, serialise
-
-_ML_OPERATORS = {"LinearClassifier", "Scaler", "Normalizer"}
+from interictal_training.graphs.building import floats, op, serialise
 
 
 @dataclass(frozen=True)
@@ -63,6 +57,9 @@ class FittedSummary:
         subjects = [person.subject for person in data.labelled]
         self._usual = np.nan_to_num(finite_mean(x))
         x = self._filled(x)
+        self.training = x, positive
+        if data.classifier is not None:
+            fits = [OwnFit(data.classifier, settings.classifier.seed), *fits[1:]]
         self.classifiers = [
             CalibratedClassifier(fit, x, positive, subjects, settings.classifier) for fit in fits
         ]
@@ -70,9 +67,13 @@ class FittedSummary:
         self.cutoffs = low, high = self.classifiers[0].cutoffs
         unlikely = f"unlikely is {low:.2f} or less" if low >= 0 else "nothing counts as unlikely"
         likely = f"likely is {high:.2f} or more" if high <= 1 else "nothing counts as likely"
+        final = self.classifiers[0].final
+        if isinstance(final, OwnModel):
+            uses = f"is the user's own {final.name}, in place of the method's, on all"
+        else:
+            uses = f"uses {np.count_nonzero(final.model.coef_)} of"
         self.findings = (
-            f"The classifier uses {np.count_nonzero(self.classifiers[0].final.model.coef_)} of "
-            f"{x.shape[1]} features. For a predictive value of "
+            f"The classifier {uses} {x.shape[1]} features. For a predictive value of "
             f"{settings.classifier.predictive_value:.0%} in its own out-of-fold predictions, "
             f"{unlikely}, and {likely}.",
         )
@@ -106,10 +107,12 @@ class FittedSummary:
         summary, final = self._build(), self.classifiers[0].final
         x = op.where(op.isnan(summary.values), floats(self._usual), summary.values)
         weights, centres, scales = np.zeros((3, len(self._usual)))
-        weights[final.columns] = final.model.coef_[0]
-        centres[final.columns], scales[final.columns] = final.centre_and_scale()
+        intercept = 0.0
+        if isinstance(final, LogisticModel):  # no other has a contribution for each feature
+            weights[final.columns], intercept = final.model.coef_[0], final.model.intercept_[0]
+            centres[final.columns], scales[final.columns] = final.centre_and_scale()
         per_unit = weights / np.where(weights, scales, 1)
-        chances = [_probability(classifier.final, x) for classifier in self.classifiers]
+        chances = [classifier.final.graph(x, len(weights)) for classifier in self.classifiers]
         outputs = {
             "scores": op.concat([*chances, summary.measures], axis=0),
             "values": summary.values,
@@ -120,38 +123,18 @@ class FittedSummary:
         return serialise(summary.inputs, outputs), tables | {
             CUTOFFS: np.array(self.cutoffs),
             "weights": weights,
-            "intercept": np.array(final.model.intercept_[0]),
+            "intercept": np.array(intercept),
             "distance_limit": np.array(self._guard.limit),
         }
 
     def disagreement(self, measurement: Measurement, outputs: Arrays) -> float:
         """Against scikit-learn's own prediction."""
-        differences = [0.0]
-        for classifier, from_graph in zip(self.classifiers, outputs["scores"], strict=False):
-            final, x = classifier.final, self._filled(self.run(measurement)["values"])
-            chances = final.model.predict_proba(final.scaler.transform(x[None, final.columns]))
-            differences.append(abs(chances[0, 1] - from_graph))
-        return float(np.max(differences))
+        x = self._filled(self.run(measurement)["values"])
+        pairs = zip(self.classifiers, outputs["scores"], strict=False)
+        return float(
+            np.max([0, *(abs(c.final.probability(x) - of_graph) for c, of_graph in pairs)])
+        )
 
     def _filled(self, x: Floats) -> Floats:
         """A feature of a lobe that is wholly dead takes its usual value."""
         return np.where(np.isnan(x), self._usual, x)
-
-
-def _probability(linear: LogisticModel, x: Var) -> Var:
-    """The pipeline as skl2onnx converts it, in operators of the default domain."""
-    with warnings.catch_warnings(action="ignore"):
-        model = to_onnx(
-            make_pipeline(linear.scaler, linear.model),
-            np.zeros((1, len(linear.columns)), dtype=np.float32),
-            target_opset=17,
-            options={id(linear.model): {"zipmap": False}},
-            black_op=_ML_OPERATORS,
-        )
-        model = Extractor(model).extract_model(["X"], ["probabilities"])  # without the label
-        kept = [opset for opset in model.opset_import if not opset.domain]
-        del model.opset_import[:]
-        model.opset_import.extend(kept)
-        chosen = reshape(op.gather(x, integers(linear.columns)), 1, -1)
-        chances = spox.inline(model)(chosen)["probabilities"]
-    return op.gather(reshape(chances, 2), integers([1]))

@@ -36,6 +36,7 @@ class TrainingSet:
     labelled: Sequence[LabelledSubject]
     population: Population
     in_fold: bool
+    classifier: Any = None  # a user's own
 
     def healthy_counts(self) -> dict[str, Any]:
         """For a bundle's provenance."""

@@ -54,13 +54,9 @@ def path_of(folder: Path, recording: Recording, recipe: bytes) -> Path:
 
 def load(path: Path, entry: CohortEntry) -> MeasuredRecording | None:
     """None if the entry is absent or damaged."""
-    try:
-        content = path.read_bytes()
-    except OSError:
+    if (content := read_checked(path)) is None:
         return None
-    if hashlib.sha256(content[32:]).digest() != content[:32]:
-        return None
-    with np.load(io.BytesIO(content[32:]), allow_pickle=False) as arrays:
+    with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
         values = json.loads(arrays["values"].item())
         measurements = {}
         for name, fields in values.pop("measurements").items():
@@ -74,7 +70,6 @@ def load(path: Path, entry: CohortEntry) -> MeasuredRecording | None:
 
 
 def store(path: Path, measured: MeasuredRecording) -> None:
-    """A cache that cannot be written costs time, and is no reason to stop."""
     values: dict[str, Any] = {
         "duration_s": measured.duration_s,
         "kind": measured.kind,
@@ -97,9 +92,22 @@ def store(path: Path, measured: MeasuredRecording) -> None:
             arrays |= {f"{name}.{part}": getattr(measurement, part) for part in _ARRAYS}
     content = io.BytesIO()
     np.savez(content, values=json.dumps(values), **arrays)
+    write_checked(path, content.getvalue())
+
+
+def read_checked(path: Path) -> bytes | None:
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    return content[32:] if hashlib.sha256(content[32:]).digest() == content[:32] else None
+
+
+def write_checked(path: Path, content: bytes) -> None:
+    """A cache that cannot be written costs time, and is no reason to stop."""
     with suppress(OSError, InterictalError):
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        atomic.write_file(path, hashlib.sha256(content.getvalue()).digest() + content.getvalue())
+        atomic.write_file(path, hashlib.sha256(content).digest() + content)
 
 
 @cache

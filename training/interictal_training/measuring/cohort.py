@@ -75,14 +75,8 @@ def measure_cohort(
 def _measure_each(
     recipe: FeatureRecipe, entries: Sequence[CohortEntry], workers: Workers, extra: Extra
 ) -> tuple[list[MeasuredRecording], list[tuple[str, str]]]:
-    # Workers may start in another folder, so they get whole paths.
-    job = MeasuringJob(recipe, extra, workers.cache and workers.cache.absolute())
-    with_whole_paths = [
-        replace(entry, path=entry.path.absolute(), events=entry.events and entry.events.absolute())
-        for entry in entries
-    ]
     recordings, skipped = [], []
-    for entry, (_, result) in zip(entries, workers.run(job, with_whole_paths), strict=True):
+    for entry, result in workers.run(MeasuringJob(recipe, extra, workers.cache_folder), entries):
         if isinstance(result, str):
             skipped.append((str(entry.path), result))
         else:

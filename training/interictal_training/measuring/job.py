@@ -9,8 +9,9 @@ from typing import Literal, cast
 
 import numpy as np
 
+from interictal.assessment.files import refusal_for
 from interictal.background.measurement import Measurement
-from interictal.errors import OUT_OF_MEMORY, InterictalError, MissingExtraError, RefusalError
+from interictal.errors import InterictalError, MissingExtraError, RefusalError
 from interictal.recording import Recording
 from interictal.recording.electrodes import kind_of
 from interictal.recording.marks.meaning import ACTIVATIONS
@@ -27,16 +28,23 @@ from interictal.usable.survey import survey
 from interictal.usable.survey.running import survey_as_live
 from interictal_training.cohort.table import CohortEntry
 from interictal_training.measuring import cache, waking
+from interictal_training.measuring.band_shares import band_shares
 from interictal_training.measuring.halves import halves_of, without_eyes_closed_marks
 from interictal_training.measuring.measured import MeasuredRecording
 from interictal_training.measuring.recipe import FeatureRecipe
 from interictal_training.measuring.sketch import sketch
 from interictal_training.simulation.artefacts import with_artefact
 
-# Further measurements, for export or for a study; every window, for a detector; or
+# Further measurements, for export, a study or a validation; every window, for a detector; or
 # the screen's candidates.
-Extra = Literal["detected", "study", "every window", "screen"] | None
+Extra = Literal["detected", "study", "validation", "every window", "screen"] | None
 _OTHER_EYES = {"eyes closed": "eyes open", "eyes open": "eyes closed"}
+
+
+def skipped_for(error: Exception) -> str:
+    if isinstance(error, MissingExtraError):
+        raise error  # it would be the same for every recording
+    return f"the method {error}" if isinstance(error, RefusalError) else refusal_for(error)
 
 
 @dataclass(frozen=True)
@@ -51,14 +59,8 @@ class MeasuringJob:
         """The measured recording, or why it is skipped."""
         try:
             return self._through_cache(entry)
-        except MissingExtraError:
-            raise
-        except RefusalError as error:
-            return f"the method {error}"
-        except InterictalError as error:
-            return str(error)
-        except MemoryError:
-            return OUT_OF_MEMORY
+        except (InterictalError, MemoryError) as error:
+            return skipped_for(error)
 
     def _through_cache(self, entry: CohortEntry) -> MeasuredRecording:
         recording = entry.read()
@@ -73,7 +75,7 @@ class MeasuringJob:
         settings = repr((self.recipe.settings, self.recipe.preprocessing.coefficients, extra))
         key = settings.encode() + self.recipe.graph_content + self.recipe.head_content
         key += b"".join(table.tobytes() for table in self.recipe.tables.values())
-        if self.recipe.waking_only or extra == "study":
+        if self.recipe.waking_only or extra in ("study", "validation"):
             key += bytes([self.recipe.waking_only]) + waking.screen_identity()
         path = cache.path_of(self.cache, recording, key)
         measured = cache.load(path, entry)
@@ -99,13 +101,16 @@ class MeasuringJob:
         )
         if extra == "detected":
             return self._for_a_reference(recording, measured)
-        if extra == "study":
+        if extra == "validation":
+            shares = band_shares(self.recipe.preprocessing, recording, measurement)
+            measurement.details["band_shares"] = shares
+        if extra in ("study", "validation"):
             blinks = blink_rate(recording)
             return replace(
                 measured,
                 blinks_per_min=blinks.best_rate() if blinks else math.nan,
                 asleep_s=waking.seconds_asleep(recording),
-                opened=self._with_eyes_open(recording),
+                opened=self._with_eyes_open(recording) if extra == "study" else None,
             )
         return measured
 

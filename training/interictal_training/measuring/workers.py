@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import joblib
 
 from interictal.errors import InterictalError, one_line
 from interictal.extras import require
 from interictal_training.cohort import CohortEntry
-from interictal_training.measuring.job import MeasuringJob
-from interictal_training.measuring.measured import MeasuredRecording
+
+T = TypeVar("T")
 
 _FEWEST_FOR_PROCESSES = 16  # starting them takes about as long as measuring so many
 
@@ -26,19 +27,23 @@ class Workers:
     scheduler: str | None = None
     progress: Callable[[Sequence[CohortEntry]], Iterable[CohortEntry]] = iter
 
+    @property
+    def cache_folder(self) -> Path | None:
+        return self.cache and self.cache.absolute()
+
     def run(
-        self, job: MeasuringJob, entries: Sequence[CohortEntry]
-    ) -> Iterator[tuple[CohortEntry, MeasuredRecording | str]]:
+        self, job: Callable[[CohortEntry], T | str], entries: Sequence[CohortEntry]
+    ) -> Iterator[tuple[CohortEntry, T | str]]:
         """Each entry with its result, in order."""
-        shown = self.progress(entries)
+        shown, entries = self.progress(entries), [entry.with_whole_paths() for entry in entries]
         results = (
             _on_dask(job, entries, self.scheduler) if self.scheduler else self._here(job, entries)
         )
         return zip(shown, results, strict=True)
 
     def _here(
-        self, job: MeasuringJob, entries: Sequence[CohortEntry]
-    ) -> Iterator[MeasuredRecording | str]:
+        self, job: Callable[[CohortEntry], T | str], entries: Sequence[CohortEntry]
+    ) -> Iterator[T | str]:
         jobs = self.jobs or (-1 if len(entries) >= _FEWEST_FOR_PROCESSES else 1)
         try:
             with joblib.parallel_config("loky", inner_max_num_threads=1), warnings.catch_warnings():
@@ -55,8 +60,8 @@ class Workers:
 
 
 def _on_dask(
-    job: MeasuringJob, entries: Sequence[CohortEntry], address: str
-) -> Iterator[MeasuredRecording | str]:
+    job: Callable[[CohortEntry], T | str], entries: Sequence[CohortEntry], address: str
+) -> Iterator[T | str]:
     """The scheduler gives a dead worker's recordings to the others."""
     distributed = require("distributed", "cluster", "--scheduler")
     try:

@@ -1,11 +1,15 @@
 """A classifier's part of a study: its weights, its calibration, and performance by subgroup."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
+from sklearn.base import clone
 from statsmodels.stats.proportion import proportion_confint, proportions_chisquare
 
+from interictal.recording.arrays import Floats
 from interictal_training.fitting.averaging import finite_mean
+from interictal_training.fitting.classifier import LogisticModel
 from interictal_training.fitting.summary import FittedSummary
 from interictal_training.study import figures
 from interictal_training.study.page import Picture, Section, Table
@@ -14,27 +18,57 @@ from interictal_training.study.subjects import Study
 from interictal_training.validation.performance import Predictions, calibration, right_when_decided
 from interictal_training.validation.roc import FoldScores, auc_with_interval
 
+_DRAWS = 200
+
 
 def weights_section(model: FittedSummary, names: Sequence[str]) -> list[Section]:
     if not model.classifiers:
         return []
     final = model.classifiers[0].final
-    pairs = zip(final.columns.tolist(), final.model.coef_[0].tolist(), strict=True)
-    used = sorted(((names[c], w) for c, w in pairs if w), key=lambda pair: -abs(pair[1]))
-    if not used:
+    if not isinstance(final, LogisticModel):
+        return [Section("Weights", ["Only the method's own classifier has weights to show."])]
+    weights, (lows, highs) = final.model.coef_[0], _weight_intervals(model, final)
+    rows: list[Row] = [
+        {
+            "feature": names[final.columns[i]],
+            "weight": float(weights[i]),
+            "low": float(lows[i]),
+            "high": float(highs[i]),
+        }
+        for i in np.argsort(-np.abs(weights), kind="stable")
+        if weights[i]
+    ]
+    if not rows:
         return [Section("Weights", ["The penalty left no feature with a weight."])]
-    figure, (axes,) = figures.panels(1, 1, (7.5, 1 + 0.22 * len(used)))
-    colours = [figures.line(weight > 0)["color"] for _, weight in used]
-    axes.barh([name for name, _ in used], [weight for _, weight in used], color=colours)
+    figure, (axes,) = figures.panels(1, 1, (7.5, 1 + 0.22 * len(rows)))
+    for place, row in enumerate(rows):
+        axes.barh(place, row["weight"], color=figures.line(row["weight"] > 0)["color"])
+        axes.plot([row["low"], row["high"]], [place, place], color="black", linewidth=1)
+    axes.set_yticks(range(len(rows)), [row["feature"] for row in rows])
     axes.invert_yaxis()
     axes.axvline(0, color="black", linewidth=0.6)
     axes.set_xlabel("log-odds for one deviation of the feature")
     caption = (
-        "Weights of the model fitted on everyone. Another sample may well choose other features."
+        "Weights of the model fitted on everyone, with 95% bootstrap intervals. Those keep the "
+        "features and the penalty that were chosen, and another sample may well choose others."
     )
-    rows = [{"feature": name, "weight": weight} for name, weight in used]
     parts = Picture("weights", caption, figure), Table("weights", "The weights.", rows, hidden=True)
     return [Section("Weights", [*parts])]
+
+
+def _weight_intervals(model: FittedSummary, final: LogisticModel) -> Floats:
+    """``(2, weights)``, from subjects drawn again within their class."""
+    (x, positive), rng = model.training, np.random.default_rng(0)
+    scaled, classes = (
+        final.scaler.transform(x[:, final.columns]),
+        [np.flatnonzero(positive == c) for c in (0, 1)],
+    )
+    draws = []
+    for _ in range(_DRAWS):
+        rows = np.concatenate([rng.choice(members, len(members)) for members in classes])
+        with warnings.catch_warnings(action="ignore"):
+            draws.append(clone(final.model).fit(scaled[rows], positive[rows]).coef_[0])
+    return model.classifiers[0].slope * np.percentile(draws, [2.5, 97.5], axis=0)
 
 
 def map_picture(study: Study, model: FittedSummary, names: Sequence[str]) -> Picture:
@@ -67,7 +101,7 @@ def calibration_picture(predictions: Predictions) -> Picture:
     axes.plot(predicted, observed, **figures.line(0))
     axes.scatter(predicted, observed, 300 * shares, figures.line(0)["color"])
     axes.set(xlabel="probability given", ylabel="share that was positive")
-    return Picture("calibration", "Calibration on subjects left out. Area shows how many.", figure)
+    return Picture("calibration", "Calibration on the test subjects. Area shows how many.", figure)
 
 
 def subgroup_table(study: Study, predictions: Predictions, levels: dict[str, list[str]]) -> Table:

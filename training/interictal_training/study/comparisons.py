@@ -28,11 +28,14 @@ def group_section(study: Study, column: str) -> Section:
         section.parts.append(f"{len(left_out)} value(s) with under three subjects are left out.")
     shown = study.measures[:_PICTURED]
     figure, axes = figures.panels(len(shown), 3, (max(3.1, 0.6 * len(groups)), 2.9))
+    tests = statistics.rank_tests(groups, study.measures)
     for index, panel in enumerate(axes):
         figures.boxes(panel, pooled(groups, index))
+        of_measure = [row for row in tests if row["measure"] == shown[index]]
+        figures.significance(panel, list(pooled(groups, index)), of_measure)
         panel.set_title(shown[index])
     axes[0].set_ylabel(study.score_name)
-    section.parts.append(Picture(f"{column} boxes", f"Scores by {column}.", figure))
+    section.parts.append(Picture(f"{column} boxes", f"Scores by {column}. {figures.STARS}", figure))
     section.parts += _tests(study, column, groups, len(study.measures))
     if not statistics.overlap(groups):
         section.parts.append(_roc(study, column, groups))
@@ -126,6 +129,7 @@ def covariate_section(study: Study, linear: Sequence[str], logarithmic: Sequence
         panel.plot(a, b, ".", color=figures.line(0)["color"])
         panel.plot(ends, fit["intercept"] + fit["slope"] * ends, color="black")
         panel.set(xlabel=name, ylabel=measure)
+        panel.set_title(f"r = {fit['pearson_r']:.2f}, p = {fit['pearson_p']:.2g}")
     section.parts += [
         Picture("covariates", "Each measure against each covariate, over all groups.", figure),
         Table(

@@ -24,6 +24,8 @@ STYLE: dict[Any, Any] = {
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ("-", "--", ":", "-.")
 _DRAWS = 500
+_MOST_BRACKETS = 6
+STARS = "Stars mark rank tests with a corrected p under 0.05 (*), 0.01 (**) or 0.001 (***)."
 
 
 def line(index: int) -> dict[str, Any]:
@@ -61,6 +63,24 @@ def boxes(axes: Axes, values: dict[str, Floats]) -> None:
         places = 1 + index + rng.uniform(-0.2, 0.2, len(x))
         axes.plot(places, x, ".", color=line(index)["color"], alpha=0.6, markersize=4)
     axes.tick_params(axis="x", labelsize=8 if len(values) < 5 else 6)
+
+
+def significance(axes: Axes, levels: Sequence[str], tests: Sequence[dict[str, Any]]) -> None:
+    """A bracket over the boxes of each pair of levels that differ."""
+    low, top = axes.get_ylim()
+    step = 0.08 * (top - low)
+    differing = sorted(
+        (row for row in tests if row["p_bonferroni"] < 0.05), key=lambda row: row["p"]
+    )
+    for number, row in enumerate(differing[:_MOST_BRACKETS]):
+        left, right = (1 + levels.index(row[end]) for end in ("first", "second"))
+        y = top + number * step
+        stars = "*" * sum(row["p_bonferroni"] < level for level in (0.05, 0.01, 0.001))
+        axes.plot(
+            [left, left, right, right], [y - step / 4, y, y, y - step / 4], "k", linewidth=0.7
+        )
+        axes.text((left + right) / 2, y + step / 8, stars, ha="center", va="center")
+        axes.set_ylim(low, y + step)
 
 
 def intervals(axes: Axes, rows: Sequence[dict[str, Any]]) -> None:

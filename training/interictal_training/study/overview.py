@@ -20,7 +20,7 @@ from interictal_training.study.subjects import ASLEEP, BLINKS, DURATION, Study, 
 from interictal_training.validation.evaluation import Evaluation, evaluate
 from interictal_training.validation.wording import probability_notes, protocol
 
-_MOST_PAIRS = 6
+_MOST_PAIRS, _MOST_FOLDS_SHOWN = 6, 25
 
 
 def cohort_section(study: Study, plan: Plan, measured: MeasuredCohort) -> Section:
@@ -54,6 +54,7 @@ def cohort_section(study: Study, plan: Plan, measured: MeasuredCohort) -> Sectio
             "segments": recording.measurement.origin,
             "windows": len(recording.measurement.features),
             **dict(zip(study.measures, finite_mean(study.scores[i]).tolist(), strict=True)),
+            "recording": recording.entry.cells.get("recording", recording.entry.path.name),
         }
         for i, recording in enumerate(study.recordings)
     ]
@@ -82,7 +83,17 @@ def validation_section(
             {"measure": name, "auc": figures["auc"], "auc_low": low, "auc_high": high, **figures}
         )
     table = Table("cross-validation", "Performance on subjects left out, with 95% intervals.", rows)
-    section = Section("Cross-validation", [protocol(evaluation), table, _curves(result)])
+    folds = [
+        {"repeat": number // result.folds + 1, "fold": number % result.folds + 1, **figures}
+        for number, figures in enumerate(result.by_fold)
+    ]
+    caption = "The score in each fold. Its threshold is from that fold's training subjects."
+    parts: list[str | Table] = [
+        protocol(evaluation),
+        table,
+        Table("folds", caption, folds, len(folds) > _MOST_FOLDS_SHOWN),
+    ]
+    section = Section("Cross-validation", [*parts, _curves(result)])
     if result.predictions:
         levels = {column: study.levels(column) for column in (*plan.by[1:], *plan.confounders)}
         section.parts += [f"{heading}: {text}" for heading, text in probability_notes(evaluation)]
@@ -111,20 +122,26 @@ def _curves(evaluation: Evaluation) -> Picture:
     return Picture("cross-validated roc", caption, figure)
 
 
-def pairwise_section(study: Study, population: Population | None) -> Section:
-    """With three groups or more, each pair is told apart on its own, as in Wagh et al."""
-    section, rows = Section("Cross-validation of each pair of groups"), list[dict[str, Any]]()
-    config, cells = study.config, study.values(study.label)
+def pairwise_section(study: Study, column: str, population: Population | None) -> Section:
+    """Each pair of a column's groups is told apart on its own, as in Wagh et al."""
+    section, rows = (
+        Section(f"Cross-validation of each pair of groups by {column}"),
+        list[dict[str, Any]](),
+    )
+    config, cells = study.config, study.values(column)
+    pairs = list(combinations(study.members(cells), 2))
+    if len(pairs) > _MOST_PAIRS:
+        section.parts.append(f"These are the first {_MOST_PAIRS} of {len(pairs)} pairs.")
     once = replace(
         config, evaluation=replace(config.evaluation, repeats=config.evaluation.repeats or 1)
     )
-    for first, second in list(combinations(study.members(cells), 2))[:_MOST_PAIRS]:
-        healthy = {r.entry.columns[study.label] for r in study.recordings if r.entry.healthy}
+    for first, second in pairs[:_MOST_PAIRS]:
+        healthy = {r.entry.columns[column] for r in study.recordings if r.entry.healthy}
         positive, negative = (first, second) if second in healthy else (second, first)
-        target = Target(study.label, positive, negative, patients=healthy == {negative})
+        target = Target(column, positive, negative, patients=healthy == {negative})
         # Everyone else loses their label, but still serves the parts of the fit that need none.
         recordings = [
-            r if cell in (first, second) else _unlabelled(r, study.label)
+            r if cell in (first, second) else _unlabelled(r, column)
             for r, cell in zip(study.recordings, cells, strict=True)
         ]
         try:
@@ -136,9 +153,8 @@ def pairwise_section(study: Study, population: Population | None) -> Section:
         low, high = figures.auc_ci95
         pair = {"positive": positive, "negative": negative, "measure": result.variant}
         rows.append(pair | {"auc": figures.auc, "auc_low": low, "auc_high": high})
-    section.parts.append(
-        Table("pairs of groups", "AUCs on subjects left out, with 95% intervals.", rows)
-    )
+    name = "pairs of groups" if column == study.label else f"{column} pairs of groups"
+    section.parts.append(Table(name, "AUCs on subjects left out, with 95% intervals.", rows))
     return section
 
 

@@ -18,7 +18,7 @@ from interictal import atomic
 from interictal.errors import InterictalError
 from interictal.output.csv_table import defuse
 
-PAGE = "index.html"
+PAGE, TOTALS = "index.html", "totals.json"
 _SIGNATURE = '<meta name="generator" content="interictal study">'
 
 
@@ -53,7 +53,9 @@ def check_destination(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InterictalError(f"{folder} is a file; --out must be a folder")
     page = (folder / PAGE).read_text("utf-8", "replace") if (folder / PAGE).is_file() else ""
-    study_files = {PAGE, *re.findall(r'<a href="([^"]+)"', page)} if _SIGNATURE in page else set()
+    study_files = (
+        {PAGE, TOTALS, *re.findall(r'<a href="([^"]+)"', page)} if _SIGNATURE in page else set()
+    )
     for path in folder.rglob("*"):
         name = path.relative_to(folder).as_posix()
         if not path.is_dir() and name not in study_files and not atomic.is_litter(path):
@@ -63,9 +65,9 @@ def check_destination(folder: Path) -> None:
 
 
 def write_study(
-    folder: Path, title: str, intro: Sequence[str], sections: Sequence[Section]
+    folder: Path, title: str, intro: Sequence[str], sections: Sequence[Section], totals: bytes = b""
 ) -> None:
-    files: dict[str, bytes] = {}
+    files = {TOTALS: totals} if totals else {}
     shown = [(s, [_render(part, files) for part in s.parts if part]) for s in sections]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("interictal_training.study", "."),

@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from interictal.errors import InterictalError, listed
 from interictal.text.table import column_name
 from interictal_training.cohort import CohortEntry
 from interictal_training.config import Config
-from interictal_training.study.subjects import BLINKS, DURATION, FEWEST_IN_A_GROUP, number
+from interictal_training.measuring.measured import MeasuredRecording
+from interictal_training.study.subjects import ASLEEP, BLINKS, DURATION, FEWEST_IN_A_GROUP, number
 
 # Only columns with these names are used unasked, since any other may hold names or birth dates.
 _CONFOUNDERS = (
@@ -31,6 +32,12 @@ class Plan:
     log_covariates: list[str]
     confounders: list[str]
     time: str | None
+
+    def with_sleep(self, recordings: Sequence[MeasuredRecording]) -> "Plan":
+        """The time asleep is a confounder too, if anybody slept."""
+        if any(recording.asleep_s for recording in recordings):
+            return replace(self, confounders=[*self.confounders, ASLEEP])
+        return self
 
 
 def make_plan(config: Config, entries: Sequence[CohortEntry]) -> Plan:

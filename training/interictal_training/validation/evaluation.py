@@ -64,12 +64,24 @@ class Evaluation:
     calibration: performance.Calibration | None
     predictions: performance.Predictions | None
     curves: dict[str, Floats]  # each variant's, as `mean_curve` gives it
+    by_fold: list[dict[str, Any]]  # of the headline
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, without anything about single subjects."""
         values = asdict(replace(self, predictions=None))
-        del values["predictions"], values["curves"]
+        del values["predictions"], values["curves"], values["by_fold"]
         return values
+
+
+@dataclass(frozen=True)
+class _Splits:
+    """The labelled subjects, and for each split who was in its test and everyone's scores."""
+
+    owners: NDArray[np.intp]
+    positive: NDArray[np.bool_]
+    strata: NDArray[np.intp]  # of each subject: one class, the other, or both
+    in_test: list[NDArray[np.bool_]]
+    scores: list[Floats]
 
 
 def evaluate(
@@ -84,41 +96,28 @@ def evaluate(
     labelled = everyone.labelled
     subjects, owners = np.unique([person.subject for person in labelled], return_inverse=True)
     positive = np.array([person.positive for person in labelled])
-    strata = np.bincount(owners, 1 + positive).astype(np.intp)  # one class, the other, or both
-    most_folds = min(*counts.values(), int(np.bincount(strata).max()))
+    splits = _Splits(owners, positive, np.bincount(owners, 1 + positive).astype(np.intp), [], [])
+    most_folds = min(*counts.values(), int(np.bincount(splits.strata).max()))
     folds = min(config.evaluation.folds or trainer.folds, most_folds)
-    repeats = config.evaluation.repeats or trainer.repeats
-
-    splits, rows = [], []
-    for held_out in _splits(strata, folds, repeats, seed):
+    repeats, rows = config.evaluation.repeats or trainer.repeats, []
+    for held_out in _test_subjects(splits.strata, folds, repeats, seed):
         hidden = set(subjects[held_out].tolist())
         known = [recording for recording in recordings if recording.entry.subject not in hidden]
-        fitted = trainer.fit(config.settings, training_set(known, target, population, in_fold=True))
-        scores = np.array(
-            [mean_scores(fitted, person.subject, person.measurements) for person in labelled]
-        )
-        splits.append((np.isin(owners, held_out), scores))
+        data = training_set(known, target, population, in_fold=True)
+        fitted = trainer.fit(config.settings, replace(data, classifier=config.classifier))
+        scores = np.array([mean_scores(fitted, x.subject, x.measurements) for x in labelled])
+        splits.in_test.append(np.isin(owners, held_out))
+        splits.scores.append(scores)
         rows += _predictions(fitted, labelled, scores[:, 0], hidden)
-    predictions = performance.gather(rows) if rows else None
 
-    direction = "either"
-    if predictions:
-        direction = "high"
-    elif target.patients:
-        direction = trainer.patients_score
-    method = BACKGROUND_METHODS[config.method]
-    names, headline = method.variants(config.settings, classified=predictions is not None)
-    variants, curves = {}, {}
-    for column, name in enumerate(names):
-        if not predictions or name.startswith(PROBABILITY):
-            of_variant = [(in_test, scores[:, column]) for in_test, scores in splits]
-            way = direction
-            if UNUSUALNESS in names:  # which is high in patients; the others may go either way
-                way = "high" if name == UNUSUALNESS else "either"
-            learned = bool(predictions) or way == "either" or name in trainer.searched
-            variants[name], curves[name] = _figures(
-                of_variant, owners, positive, strata, way, learned, seed
-            )
+    predictions = performance.gather(rows) if rows else None
+    if config.classifier is not None and not predictions:
+        raise InterictalError("these settings fit no classifier, so there is none to replace")
+    names, headline = BACKGROUND_METHODS[config.method].variants(config.settings, bool(predictions))
+    tested = {
+        name: _test(splits, names.index(name), direction)
+        for name, direction in _directions(trainer, target, names, bool(predictions)).items()
+    }
     return Evaluation(
         method=config.method,
         target=target.column,
@@ -128,12 +127,27 @@ def evaluate(
         folds=folds,
         repeats=repeats,
         variant=headline,
-        variants=variants,
+        variants={
+            name: _figures(each, splits.strata, seed, bool(predictions) or name in trainer.searched)
+            for name, each in tested.items()
+        },
         categories=performance.categories(predictions) if predictions else None,
         calibration=performance.calibration(predictions) if predictions else None,
         predictions=predictions,
-        curves=curves,
+        curves={name: mean_curve([fold.scores for fold in each]) for name, each in tested.items()},
+        by_fold=[_fold_figures(fold) for fold in tested[headline]],
     )
+
+
+def _directions(
+    trainer: Trainer, target: Target, names: Sequence[str], is_classified: bool
+) -> dict[str, str]:
+    """The variants to test, and whether the positive class scores high, low or either."""
+    if is_classified:
+        return {name: "high" for name in names if name.startswith(PROBABILITY)}
+    if UNUSUALNESS in names:  # which is high in patients; the others may go either way
+        return {name: "high" if name == UNUSUALNESS else "either" for name in names}
+    return dict.fromkeys(names, trainer.patients_score if target.patients else "either")
 
 
 def _predictions(
@@ -155,7 +169,7 @@ def _predictions(
     ]
 
 
-def _splits(
+def _test_subjects(
     strata: NDArray[np.intp], folds: int, repeats: int, seed: int
 ) -> list[NDArray[np.intp]]:
     """The test subjects of each split."""
@@ -164,43 +178,84 @@ def _splits(
         return [test for _, test in splitter.split(strata, strata)]
 
 
-def _figures(
-    splits: Sequence[tuple[NDArray[np.bool_], Floats]],
-    owners: NDArray[np.intp],
-    positive: NDArray[np.bool_],
-    strata: NDArray[np.intp],
-    direction: str,
-    is_learned: bool,
-    seed: int,
-) -> tuple[Performance, Floats]:
+@dataclass(frozen=True)
+class _Fold:
+    """Its `scores` are multiplied by `sign`, so that higher means positive."""
+
+    scores: FoldScores
+    sign: int
+    threshold: float
+    chose_direction: bool
+
+    @property
+    def called(self) -> NDArray[np.bool_]:
+        return self.scores.values >= self.sign * self.threshold
+
+
+def _test(splits: _Splits, column: int, direction: str) -> list[_Fold]:
     """Choose direction and threshold on each split's training subjects, and test them."""
-    tested, called, signs, thresholds = [], [], [], []
-    for in_test, scores in splits:
+    positive, folds = splits.positive, []
+    for in_test, all_scores in zip(splits.in_test, splits.scores, strict=True):
+        scores = all_scores[:, column]
         train, test = ~in_test & np.isfinite(scores), in_test & np.isfinite(scores)
         if len(set(positive[train].tolist())) < 2:
             raise InterictalError("too few subjects: a training split holds only one class")
         learned = "low" if roc_auc_score(positive[train], scores[train]) < 0.5 else "high"
         sign = -1 if (learned if direction == "either" else direction) == "low" else 1
-        threshold = hull_threshold(sign * scores[train], positive[train])
-        tested.append(FoldScores(owners[test], positive[test], sign * scores[test]))
-        called.append(sign * scores[test] >= threshold)
-        signs.append(sign)
-        thresholds.append(sign * threshold)
-    auc, (lowest, highest) = auc_with_interval(tested, strata, seed, is_learned)
-    truth, calls = np.concatenate([fold.positive for fold in tested]), np.concatenate(called)
-    precision, recall, f1, _ = precision_recall_fscore_support(
-        truth, calls, average="binary", zero_division=0
+        threshold = sign * hull_threshold(sign * scores[train], positive[train])
+        tested = FoldScores(splits.owners[test], positive[test], sign * scores[test])
+        folds.append(_Fold(tested, sign, threshold, direction == "either"))
+    return folds
+
+
+def _figures(
+    folds: Sequence[_Fold], strata: NDArray[np.intp], seed: int, is_learned: bool
+) -> Performance:
+    return performance_of(
+        tested=[fold.scores for fold in folds],
+        called=np.concatenate([fold.called for fold in folds]),
+        strata=strata,
+        seed=seed,
+        is_learned=is_learned or folds[0].chose_direction,
+        threshold=float(np.median([fold.threshold for fold in folds])),
+        sign=sum(fold.sign for fold in folds),
     )
-    figures = Performance(
+
+
+def performance_of(
+    tested: Sequence[FoldScores],
+    called: NDArray[np.bool_],
+    strata: NDArray[np.intp],
+    seed: int,
+    is_learned: bool,
+    threshold: float,
+    sign: int,
+) -> Performance:
+    """`called` says who was called positive, in the order of the folds."""
+    auc, (lowest, highest) = auc_with_interval(tested, strata, seed, is_learned)
+    truth = np.concatenate([fold.positive for fold in tested])
+    precision, recall, f1, _ = precision_recall_fscore_support(
+        truth, called, average="binary", zero_division=0
+    )
+    return Performance(
         auc=round(auc, 4),
         auc_ci95=(round(lowest, 4), round(highest, 4)),
-        threshold=round(float(np.median(thresholds)), 4),
-        direction="below" if sum(signs) < 0 else "above",
+        threshold=round(threshold, 4),
+        direction="below" if sign < 0 else "above",
         precision=round(float(precision), 4),
         recall=round(float(recall), 4),
         f1=round(float(f1), 4),
-        accuracy=round(float((truth == calls).mean()), 4),
+        accuracy=round(float((truth == called).mean()), 4),
         sensitivity=round(float(recall), 4),
-        specificity=round(float((~calls[~truth]).mean()), 4),
+        specificity=round(float((~called[~truth]).mean()), 4),
     )
-    return figures, mean_curve(tested)
+
+
+def _fold_figures(fold: _Fold) -> dict[str, Any]:
+    truth, called = fold.scores.positive, fold.called
+    return {
+        "subjects": len(truth),
+        "sensitivity": float(called[truth].mean()) if truth.any() else None,
+        "specificity": float((~called[~truth]).mean()) if not truth.all() else None,
+        "threshold": float(fold.threshold),
+    }

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 from sklearn.metrics import roc_auc_score
-from timescoring.annotations import Annotation
-from timescoring.scoring import EventScoring
 
 from interictal.bundle.graphs import Graph
 from interictal.bundle.settings import Settings
 from interictal.errors import InterictalError
 from interictal.recording.arrays import Floats
+from interictal.recording.spans import Span
 from interictal.seizures.alarms import Alarms, Seizure
 from interictal_training.methods.coherence_seizure.fit import (
     FEWEST_PATIENTS,
@@ -21,6 +20,7 @@ from interictal_training.methods.coherence_seizure.fit import (
 )
 from interictal_training.methods.coherence_seizure.graphs import head_graph
 from interictal_training.methods.coherence_seizure.runs import TOLERANCE_S, DetectorRun
+from interictal_training.validation.szcore import Stretch, szcore
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,18 @@ class TestedRun:
     margins: Floats
     events: list[Seizure]
     announced_s: list[float]
+
+    def alarms_at(self, seizure: Span) -> list[int]:
+        return [
+            index
+            for index, event in enumerate(self.events)
+            if event.onset_s <= seizure[1] + TOLERANCE_S
+            and event.onset_s + event.duration_s >= seizure[0] - TOLERANCE_S
+        ]
+
+    @property
+    def true_alarms(self) -> set[int]:
+        return {index for seizure in self.run.seizures for index in self.alarms_at(seizure)}
 
 
 def run_detectors(
@@ -79,60 +91,62 @@ def leave_one_out(
 
 def summarise(settings: Settings, tested: Sequence[TestedRun]) -> dict[str, Any]:
     """Rates per day and latencies need continuous recordings, and are None without them."""
-    hits_by_patient: dict[str, list[bool]] = {}
-    sides, latencies = [], []
-    true_alarms = false_alarms = 0
-    for result in tested:
-        run, hits = result.run, set()
-        for start, stop in run.seizures:
-            near = [
-                index
-                for index, e in enumerate(result.events)
-                if e.onset_s <= stop + TOLERANCE_S
-                and e.onset_s + e.duration_s >= start - TOLERANCE_S
-            ]
-            hits |= set(near)
-            hits_by_patient.setdefault(run.subject, []).append(bool(near))
-            if near and run.side and result.events[near[0]].side != "undetermined":
-                sides.append(result.events[near[0]].side == run.side)
-            if near and run.continuous:
-                latencies.append(result.announced_s[near[0]] - start)
-        true_alarms += len(hits)
-        false_alarms += len(result.events) - len(hits)
-
-    step_s, continuous = settings.signal.window_s, all(result.run.continuous for result in tested)
-    hours = sum(result.run.quiet.sum() for result in tested) * step_s / 3600
-    all_hits = [hit for hits in hits_by_patient.values() for hit in hits]
+    continuous, fresh = all(x.run.continuous for x in tested), [x for x in tested if x.run.fresh]
+    true_alarms = sum(len(result.true_alarms) for result in tested)
+    false_alarms = sum(len(result.events) for result in tested) - true_alarms
+    hours = _quiet_hours(settings, tested)
+    other_baselines = [result for result in tested if result.run.seizures or not result.run.fresh]
     return {
-        "seizures": len(all_hits),
-        "found": sum(all_hits),
-        "not_judged": sum(
-            len(result.run.seizures) for result in tested if not result.run.ictal.any()
-        ),
-        "sensitivity": _share(sum(all_hits), len(all_hits)),
-        "sensitivity_by_patient": round(
-            float(np.mean([np.mean(hits) for hits in hits_by_patient.values()])), 4
-        ),
+        **_seizures_found(tested),
         "false_alarms": false_alarms,
-        "hours_tested": round(float(hours), 3),
-        "hours_distinct": round(
-            float(
-                sum(result.run.quiet.sum() for result in tested if result.run.fresh) * step_s / 3600
-            ),
-            3,
-        ),
+        "hours_tested": round(hours, 3),
+        "hours_distinct": round(_quiet_hours(settings, fresh), 3),
         "false_alarms_per_day": _share(24 * false_alarms, hours) if continuous else None,
         "predictive_value": _share(true_alarms, true_alarms + false_alarms),
+        **_sides_and_latency(tested),
+        "window_auc": _window_auc(tested),
+        "window_auc_other_baselines": _window_auc(other_baselines)
+        if len(fresh) < len(tested)
+        else None,
+        "szcore": szcore(map(_stretch, tested), continuous),
+    }
+
+
+def _quiet_hours(settings: Settings, tested: Sequence[TestedRun]) -> float:
+    return float(sum(result.run.quiet.sum() for result in tested) * settings.signal.window_s / 3600)
+
+
+def _seizures_found(tested: Sequence[TestedRun]) -> dict[str, Any]:
+    by_patient: dict[str, list[bool]] = {}
+    for result in tested:
+        for seizure in result.run.seizures:
+            by_patient.setdefault(result.run.subject, []).append(bool(result.alarms_at(seizure)))
+    hits = [hit for own in by_patient.values() for hit in own]
+    return {
+        "seizures": len(hits),
+        "found": sum(hits),
+        "not_judged": sum(len(x.run.seizures) for x in tested if not x.run.ictal.any()),
+        "sensitivity": _share(sum(hits), len(hits)),
+        "sensitivity_by_patient": round(
+            float(np.mean([np.mean(x) for x in by_patient.values()])), 4
+        ),
+    }
+
+
+def _sides_and_latency(tested: Sequence[TestedRun]) -> dict[str, Any]:
+    """Of each seizure's first alarm."""
+    sides, latencies = [], []
+    for result in tested:
+        for seizure in result.run.seizures:
+            for first in result.alarms_at(seizure)[:1]:
+                if result.run.side and result.events[first].side != "undetermined":
+                    sides.append(result.events[first].side == result.run.side)
+                if result.run.continuous:
+                    latencies.append(result.announced_s[first] - seizure[0])
+    return {
         "given_a_side": len(sides),
         "side_right": _share(sum(sides), len(sides)),
         "median_latency_s": round(float(np.median(latencies)), 1) if latencies else None,
-        "window_auc": _window_auc(tested),
-        "window_auc_other_baselines": _window_auc(
-            [result for result in tested if result.run.seizures or not result.run.fresh]
-        )
-        if not all(result.run.fresh for result in tested)
-        else None,
-        "szcore": _szcore(tested, continuous),
     }
 
 
@@ -147,31 +161,15 @@ def _window_auc(tested: Sequence[TestedRun]) -> float | None:
     return round(float(roc_auc_score(truth, np.concatenate([ictal, quiet]))), 4)
 
 
-def _szcore(tested: Sequence[TestedRun], continuous: bool) -> dict[str, float | None]:
-    """timescoring's event scores, summed for each subject and then averaged, as SzCORE does."""
-    totals: dict[str, Floats] = {}
-    for result in tested:
-        first_s = float(result.run.onsets_s[0])
-        seconds = int(np.ceil(result.run.onsets_s[-1] + result.run.window_s - first_s))
-        spans = result.run.seizures, [(e.onset_s, e.onset_s + e.duration_s) for e in result.events]
-        marked = (
-            Annotation([(a - first_s, b - first_s) for a, b in events], 10, 10 * seconds)
-            for events in spans
-        )
-        score = EventScoring(*marked)
-        counts = np.array([score.tp, score.fp, score.refTrue, seconds], dtype=float)
-        totals[result.run.subject] = totals.get(result.run.subject, 0) + counts
-    tp, fp, true, seconds = np.transpose(list(totals.values()))
-
-    def mean(above: Floats, below: Floats) -> float | None:
-        return _share(float((above[below > 0] / below[below > 0]).sum()), int((below > 0).sum()))
-
-    return {
-        "sensitivity": mean(tp, true),
-        "precision": mean(tp, tp + fp),
-        "f1": mean(2 * tp, tp + fp + true),
-        "false_alarms_per_day": mean(86_400 * fp, seconds) if continuous else None,
-    }
+def _stretch(result: TestedRun) -> Stretch:
+    run, first_s = result.run, float(result.run.onsets_s[0])
+    found = [(event.onset_s, event.onset_s + event.duration_s) for event in result.events]
+    return Stretch(
+        subject=run.subject,
+        seconds=int(np.ceil(run.onsets_s[-1] + run.window_s - first_s)),
+        marked=[(start_s - first_s, stop_s - first_s) for start_s, stop_s in run.seizures],
+        found=[(start_s - first_s, stop_s - first_s) for start_s, stop_s in found],
+    )
 
 
 def _share(count: float, total: float) -> float | None:

@@ -1,8 +1,9 @@
 """Fit the two detectors: one on the changes, and one on their principal components."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -54,47 +55,60 @@ def fit_detectors(settings: Settings, runs: Sequence[DetectorRun]) -> Detectors:
     scale = np.square(x[~positive]).mean(axis=0)
     scale = np.sqrt((scale + scale[order]) / 2) + np.float32(1e-6)
     x /= scale
-    count = min(settings.method.components, *x.shape)
-    components = eigh(np.cov(x.T), subset_by_index=(x.shape[1] - count, x.shape[1] - 1))[1]
-    components = (components / (x @ components).std(axis=0).clip(1e-3)).astype(np.float32)
-
-    others = sorted({run.subject for run in runs} - set(patients))
+    components = _components(x, settings.method.components)
+    fold_of, row_folds = _inner_folds(runs, patients, owners, positive)
     folds = min(_INNER_FOLDS, len(patients))
-    fold_of = {subject: index % folds for index, subject in enumerate(patients + others)}
-    row_folds = np.array([fold_of[subject] for subject in owners])
     # One column for each inner fold, and the last for everyone.
     lateral = np.zeros((len(order), folds + 1), dtype=np.float32)
     for fold in range(folds + 1) if settings.method.asymmetry else ():
         lateral[:, fold] = _side_weights(x[positive & (row_folds != fold)], order, settings) / scale
+
     weights, offsets, kept, selection = [], [], [], []
-    for basis in (np.eye(len(order), dtype=np.float32), components):
-        z, to_weights = x if basis is not components else x @ basis, basis / scale[:, None]
-        if any(len(set(positive[row_folds != fold].tolist())) < 2 for fold in range(folds)):
-            raise InterictalError(
-                "too little to train on: more subjects need time without seizures"
-            )
-        fits = [
-            Logistic(z[row_folds != k], positive[row_folds != k], settings.method.ridge)
-            for k in range(folds)
-        ]
-        rounds = []
-        for features in backward(fits):
-            by_fold = np.zeros((basis.shape[1], folds))
-            by_fold[features] = np.transpose([fit.weights[1:] for fit in fits])
-            rounds.append(
-                (
-                    features,
-                    to_weights @ by_fold.astype(np.float32) + lateral[:, :-1],
-                    [fit.weights[0] for fit in fits],
-                )
-            )
+    for z, basis in ((x, np.eye(len(order), dtype=np.float32)), (x @ components, components)):
+        to_weights, ridge = basis / scale[:, None], settings.method.ridge
+        fits = [Logistic(z[row_folds != k], positive[row_folds != k], ridge) for k in range(folds)]
+        rounds = _rounds(fits, to_weights, lateral[:, :-1])
         features, threshold, rates = _best_round(settings, runs, fold_of, order, rounds)
         selection.append(np.array([[len(columns) for columns, _, _ in rounds], rates]))
-        final = Logistic(z[:, features], positive, settings.method.ridge).weights
+        final = Logistic(z[:, features], positive, ridge).weights
         weights.append(to_weights[:, features] @ final[1:] + lateral[:, -1])
         offsets.append(final[0] - threshold)
         kept.append(len(features))
     return Detectors(np.transpose(weights), np.array(offsets), tuple(kept), tuple(selection))
+
+
+def _components(x: Singles, most: int) -> Singles:
+    """The principal components, each scaled to a deviation of 1."""
+    count = min(most, *x.shape)
+    components = eigh(np.cov(x.T), subset_by_index=(x.shape[1] - count, x.shape[1] - 1))[1]
+    return (components / (x @ components).std(axis=0).clip(1e-3)).astype(np.float32)
+
+
+def _inner_folds(
+    runs: Sequence[DetectorRun],
+    patients: list[str],
+    owners: Iterable[str],
+    positive: NDArray[np.bool_],
+) -> tuple[dict[str, int], NDArray[np.intp]]:
+    """Each subject's fold, and each row's."""
+    others = sorted({run.subject for run in runs} - set(patients))
+    folds = min(_INNER_FOLDS, len(patients))
+    fold_of = {subject: index % folds for index, subject in enumerate(patients + others)}
+    row_folds = np.array([fold_of[subject] for subject in owners])
+    if any(len(set(positive[row_folds != fold].tolist())) < 2 for fold in range(folds)):
+        raise InterictalError("too little to train on: more subjects need time without seizures")
+    return fold_of, row_folds
+
+
+def _rounds(fits: list[Logistic], to_weights: Singles, lateral: Singles) -> list[Any]:
+    """For each round of backward selection: its features, and each fold's weights and offset."""
+    rounds = []
+    for features in backward(fits):
+        by_fold = np.zeros((to_weights.shape[1], len(fits)))
+        by_fold[features] = np.transpose([fit.weights[1:] for fit in fits])
+        weights = to_weights @ by_fold.astype(np.float32) + lateral
+        rounds.append((features, weights, [fit.weights[0] for fit in fits]))
+    return rounds
 
 
 def _side_weights(left_sided: Singles, order: NDArray[np.intp], settings: Settings) -> Floats:

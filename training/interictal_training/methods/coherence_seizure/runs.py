@@ -34,6 +34,7 @@ class DetectorRun:
     window_s: float
     continuous: bool
     fresh: bool = True
+    entry: CohortEntry | None = None  # for its traces
 
     @cached_property
     def ictal(self) -> NDArray[np.bool_]:
@@ -150,6 +151,7 @@ def _detector_run(
         side=side,
         window_s=window_s,
         continuous=continuous,
+        entry=recording.entry,
     )
 
 

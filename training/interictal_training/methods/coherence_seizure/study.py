@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from interictal.bundle.settings import Settings
+from interictal.usable.preprocessing import Preprocessing
 from interictal_training.methods.coherence_seizure.evaluation import (
     leave_one_out,
     summarise,
@@ -14,6 +15,7 @@ from interictal_training.methods.coherence_seizure.evaluation import (
 )
 from interictal_training.methods.coherence_seizure.fit import Detectors
 from interictal_training.methods.coherence_seizure.runs import DetectorRun
+from interictal_training.methods.coherence_seizure.traces import alarm_traces
 from interictal_training.study import figures
 from interictal_training.study.page import Picture, Section, Table
 
@@ -29,7 +31,9 @@ _SHOWN = (
 )
 
 
-def lam_sections(settings: Settings, runs: Sequence[DetectorRun]) -> list[Section]:
+def lam_sections(
+    settings: Settings, runs: Sequence[DetectorRun], preprocessing: Preprocessing
+) -> list[Section]:
     tested, fits = leave_one_out(settings, runs)
     alone = []
     for name, columns in (
@@ -54,6 +58,7 @@ def lam_sections(settings: Settings, runs: Sequence[DetectorRun]) -> list[Sectio
             "By patient",
             [_by_patient(patients), Table("patients", "Each left out in turn.", patients)],
         ),
+        alarm_traces(settings, preprocessing, tested),
     ]
 
 

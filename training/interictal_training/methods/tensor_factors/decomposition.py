@@ -11,12 +11,15 @@ from scipy.optimize import linear_sum_assignment
 from tensorly.cp_tensor import CPTensor
 from tensorly.decomposition import non_negative_parafac_hals
 
+from interictal.background.methods.tensor_factors import FACTORS
 from interictal.bundle.graphs import Arrays
-from interictal.recording.arrays import Floats
+from interictal.errors import listed
+from interictal.recording.arrays import Flags, Floats
 from interictal_training.methods.tensor_factors.priors import true_to_name
 
 _WARM_UP = 10
 _TOLERANCE = 1e-7
+_FLAT_FROM = 0.75  # the highest quarter of the frequencies against the lowest
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class Factors:
     spatial: Floats
     loadings: Floats
     limits: tuple[float, float]
+    is_prior: Flags  # for each factor, whether its spectrum is still the one that it started from
 
 
 def decompose(tensor: Floats, spectra: Floats, iterations: int, frozen: bool) -> Factors:
@@ -67,7 +71,26 @@ def decompose(tensor: Floats, spectra: Floats, iterations: int, frozen: bool) ->
             factors = refined([factor + 1e-9 for factor in factors], [0], iterations)
     fitted_spectra, spatial, loadings = factors
     loadings = loadings * np.linalg.norm(fitted_spectra, axis=0) * np.linalg.norm(spatial, axis=0)
-    return Factors(_unit(fitted_spectra), _unit(spatial), loadings, limits)
+    is_prior = (_unit(fitted_spectra) * start).sum(axis=0) > 1 - 1e-6
+    return Factors(_unit(fitted_spectra), _unit(spatial), loadings, limits, is_prior)
+
+
+def doubts(power: Factors) -> list[str]:
+    """Sentences on the factors that are not what their names suggest."""
+    sentences = []
+    if priors := [name for name, flag in zip(FACTORS, power.is_prior, strict=True) if flag]:
+        sentences.append(
+            f"The spectrum of {listed(priors)} is only its prior, and was not learned from this "
+            "cohort: the fit left its band, as it does with few recordings."
+        )
+    aperiodic = power.spectra[:, 0]
+    quarter = len(aperiodic) // 4
+    if aperiodic[-quarter:].mean() > _FLAT_FROM * aperiodic[:quarter].mean():
+        sentences.append(
+            "The aperiodic factor is flat, and does not fall with frequency as 1/f does. So its "
+            "loading is more like the overall power than the aperiodic slope."
+        )
+    return sentences
 
 
 def tables(power: Factors, connectivity: Factors) -> Arrays:

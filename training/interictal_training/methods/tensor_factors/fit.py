@@ -131,5 +131,6 @@ class FittedFactors(FittedSummary):
         count = len(population.everyone)
         self.findings = (
             f"Factors of {count} recordings peak at: {', '.join(peaks)}.",
+            *decomposition.doubts(factors[0]),
             *self.findings,
         )

@@ -13,6 +13,7 @@ from interictal.errors import InterictalError
 from interictal.recording.arrays import Floats
 from interictal.recording.positions import position
 from interictal_training.measuring.measured import MeasuredRecording
+from interictal_training.methods.tensor_factors.decomposition import doubts
 from interictal_training.methods.tensor_factors.fit import FittedFactors
 from interictal_training.methods.tensor_factors.graphs import pairs
 from interictal_training.study import figures
@@ -30,9 +31,11 @@ def gallery(study: Study, fitted: FittedFactors) -> Section:
     for index, name in enumerate(FACTORS):
         spectrum, scalp, links, histogram = axes[4 * index : 4 * index + 4]
         spectrum.plot(hz, power.spectra[:, index], color="black")
+        label = f"{name}\n(only its prior)" if power.is_prior[index] else name
         spectrum.set_ylabel(
-            name if name in settings.method.physiological else f"{name}\n(not used)"
+            label if name in settings.method.physiological else f"{label}\n(not used)"
         )
+        spectrum.set_ylim(bottom=0)
         figures.scalp_map(
             scalp,
             channels,
@@ -61,7 +64,7 @@ def gallery(study: Study, fitted: FittedFactors) -> Section:
         Picture("factors", caption, figure),
         Table("frequency factors", "The spectra.", rows, hidden=True),
     )
-    return Section("Factor gallery", [*parts])
+    return Section("Factor gallery", [*parts], doubts(power))
 
 
 def _links(axes: Axes, channels: Sequence[str], weights: Floats) -> None:
