@@ -9,7 +9,7 @@ PIP := -m pip install --quiet --disable-pip-version-check --constraint constrain
 export ORT_DISABLE_TELEMETRY := 1
 export INTERICTAL_DATA := $(DATA)
 
-.PHONY: demo app test test-quick test-windows fuzz lint screen models bench bench-more
+.PHONY: demo app test test-quick test-windows fuzz lint screen models bench profile bench-more
 
 demo: $(BASE)/installed
 	@$(BASE)/bin/interictal demo --report demo.html
@@ -70,12 +70,14 @@ models: screen
 bench: $(DEV)/installed
 	$(DEV)/bin/python tests/benchmarks/speed.py
 
-bench-more: $(DEV)/installed
+profile: $(DEV)/installed
 	$(DEV)/bin/python tests/benchmarks/stages.py
+
+bench-more: $(DEV)/installed
 	$(DEV)/bin/python tests/benchmarks/live.py
 	$(DEV)/bin/python tests/benchmarks/scale.py
+	$(DEV)/bin/python tests/benchmarks/features.py
 	$(DEV)/bin/python tests/benchmarks/embedded.py
-	$(DEV)/bin/python tests/benchmarks/screen.py "$(DATA)"
 
 $(BASE)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(BASE)

@@ -84,7 +84,7 @@ def example_page(folder):
 
 
 def main(folder):
-    subprocess.run([sys.executable, speed.__file__, folder], check=True)
+    speed.write_recordings(folder)
     graphs(folder)
     example_page(folder)
     return int(max(page_turns(folder / name) for name in ("20min.edf", "24h.edf")) > 200)

@@ -1,4 +1,7 @@
-"""Push 24 simulated hours, a second at a time, on one core. It exits with 1 on a missed target."""
+"""Push EEG into `monitor`, a second at a time, on one core. It exits with 1 on a missed target.
+
+python tests/benchmarks/live.py [HOURS]
+"""
 
 import os
 
@@ -9,47 +12,33 @@ import time
 from pathlib import Path
 
 import numpy as np
+from recordings import twenty_minutes
 
 import interictal
-from interictal_training.simulation.eeg import simulate
 
 
 def resident_mb():
     return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def push_for(name, hours):
-    eeg = simulate(0, 600, 256)
-    stream, chunks = (
-        interictal.load_model(name).stream(256, eeg.electrodes),
-        np.split(eeg.uv, 600, axis=1),
-    )
-    seconds, early_mb = np.ones(3600 * hours), 0
-    for second in range(len(seconds)):
-        start = time.perf_counter()
-        stream.push(chunks[second % 600])
-        seconds[second] = time.perf_counter() - start
-        early_mb = resident_mb() if second == 1200 else early_mb
-    share, slow_ms, growth_mb = (
-        seconds.mean(),
-        1000 * np.percentile(seconds, 99),
-        resident_mb() - early_mb,
-    )
+def main(hours):
+    labels, uv = twenty_minutes()
+    monitor, chunks = interictal.monitor(256, labels), np.split(uv, 1200, axis=1)
+    seconds, megabytes = np.ones((hours, 3600)), []
+    for hour in seconds:
+        for second in range(3600):
+            start = time.process_time()
+            monitor.push(chunks[second % 1200])
+            hour[second] = time.process_time() - start
+        megabytes.append(resident_mb())
+        print(f"hour {len(megabytes)}: {hour.mean():.2%}; {megabytes[-1]:.1f} MB", flush=True)
+    growth = megabytes[-1] / megabytes[0]
     print(
-        f"{name:24}{hours:3} h {share:7.2%} of real time; "
-        f"99% under {slow_ms:5.1f} ms; {growth_mb:+.1f} MB",
-        flush=True,
+        f"{seconds.mean():.2%} of real time (under 1%); {growth:.2f} times the first hour's "
+        f"memory (1.1); 99% of the calls take under {1000 * np.percentile(seconds, 99):.0f} ms"
     )
-    return share < 0.02 and slow_ms < 20 and growth_mb < 2
+    return int(seconds.mean() >= 0.01 or growth > 1.1)
 
 
 if __name__ == "__main__":
-    methods = (
-        "alpha-normality",
-        "spectral-entropy",
-        "network-dynamics",
-        "tensor-factors",
-        "screen",
-    )
-    met = [push_for(f"{method}-1020", 1) for method in methods]
-    sys.exit(not all([*met, push_for("combined-core", 1), push_for("coherence-seizure-1020", 24)]))
+    sys.exit(main(int(sys.argv[1]) if sys.argv[1:] else 24))

@@ -1,58 +1,19 @@
-"""What the screen costs beside release 0.2.0, and what the baseline detector would add to it.
+"""What the baseline detector would add to the screen.
 
 python tests/benchmarks/screen.py DATA
-
-It needs the project's git history, and exits with 1 if a target is missed.
 """
 
 import csv
-import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-import edfio
 import numpy as np
-from speed import measure
 
 import interictal
 
 ROOT = Path(__file__).parent.parent.parent
-RELEASE = "679c41e"
-MOST_BYTES = 1.5e6
-
-
-def write_20_real_minutes(data, path):
-    parts = [edfio.read_edf(file) for file in sorted(data.glob("ahepa/*.edf"))[:4]]
-    signals = [
-        edfio.EdfSignal(
-            np.concatenate([part.signals[row].data for part in parts])[: 1200 * 128],
-            128,
-            label=signal.label,
-            physical_dimension="uV",
-        )
-        for row, signal in enumerate(parts[0].signals)
-    ]
-    edfio.Edf(signals).write(path)
-
-
-def cost(data, folder):
-    """Whether both targets are met."""
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    write_20_real_minutes(data, folder / "real.edf")
-    screen = [sys.executable, "-m", "interictal", "screen", "--json", folder / "real.edf"]
-    released = ["env", f"PYTHONPATH={folder}/runtime:{folder}/exported_models", *screen]
-    found = measure({"now": ["env", *screen], "0.2.0": released}, 15)
-    for name, rounds in found.items():
-        print(f"{name}: {statistics.median(s for s, _ in rounds):.2f} s")
-    ratio = statistics.median(a[0] / b[0] for a, b in zip(*found.values(), strict=True))
-    files = (ROOT / "exported_models/interictal_models/screen-1020").rglob("*")
-    size = sum(path.stat().st_size for path in files if path.is_file())
-    print(f"screen, 20 real minutes: {ratio:.2f} times the time of 0.2.0 (at most 1)")
-    print(f"the bundle: {size / 1e6:.2f} MB (under {MOST_BYTES / 1e6:g})")
-    return ratio <= 1 and size < MOST_BYTES
 
 
 def joined(*paths):
@@ -101,6 +62,4 @@ def what_the_detector_adds(data, folder):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        is_met = cost(Path(sys.argv[1]), Path(scratch))
         what_the_detector_adds(Path(sys.argv[1]), Path(scratch))
-    sys.exit(0 if is_met else 1)

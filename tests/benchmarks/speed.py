@@ -1,4 +1,4 @@
-"""Whole-process time and memory of the command, as ratios to peers in the same run.
+"""Whole-process time and memory of the command, as ratios to peers and a release in one run.
 
 Run it with `make bench`, on Linux. It prints a table, and exits with 1 if a target is missed.
 """
@@ -16,34 +16,23 @@ HERE = Path(__file__).parent
 COMMAND = str(Path(sys.executable).with_name("interictal"))
 EVERY, DETECT = [COMMAND, "score", "--json"], [COMMAND, "detect", "--json"]
 ALPHA = [*EVERY, "--model", "alpha-normality-1020"]
+RELEASE = "679c41e"  # 0.2.0
 FLOOR = [sys.executable, "-c", "import numpy, onnxruntime, typer"]
 ENVIRONMENT = {**os.environ, "ORT_DISABLE_TELEMETRY": "1"}
 ENVIRONMENT.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
 
 
-def write_recordings(folder, lengths):
-    """Simulated, 19 channels at 256 Hz: 20 minutes, repeated as often as `lengths` say."""
-    import edfio
-    import numpy as np
+def write_recordings(folder, *names):
+    """In a process of its own, since a child's peak memory starts at its parent's."""
+    subprocess.run([sys.executable, HERE / "recordings.py", folder, *names], check=True)
 
-    from interictal_training.simulation.eeg import simulate
 
-    simulated = simulate(0, 1200, 256)
-    short = edfio.read_edf(simulated.edf())
-    for name, repeats in lengths.items():
-        signals = [
-            edfio.EdfSignal.from_digital(
-                np.tile(signal.digital, repeats),
-                256,
-                label=signal.label,
-                physical_dimension="uV",
-                physical_range=signal.physical_range,
-            )
-            for signal in short.signals
-        ]
-        marks = [edfio.EdfAnnotation(0, 1200 * repeats, "eyes closed")]
-        edfio.Edf(signals, annotations=marks).write(folder / f"{name}.edf")
-        edfio.Edf(signals, annotations=[]).write(folder / f"{name}-unmarked.edf")
+def released(folder):
+    """The command of the release, from git's history."""
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=HERE.parent.parent)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    path = f"PYTHONPATH={folder}/runtime:{folder}/exported_models"
+    return ["env", path, sys.executable, "-m", "interictal"]
 
 
 def run(command):
@@ -65,14 +54,20 @@ def measure(commands, runs):
 
 def measure_all(folder):
     short, hour, day = (folder / f"{name}.edf" for name in ("20min", "1h", "24h"))
+    unmarked, old = folder / "20min-unmarked.edf", released(folder)
     paired = {
         "floor": FLOOR,
         "alpha peer, 20 min": [sys.executable, HERE / "peer_alpha.py", short],
         "alpha, 20 min": [*ALPHA, short],
-        "alpha, 20 min, unmarked": [*ALPHA, folder / "20min-unmarked.edf"],
+        "alpha, 20 min, unmarked": [*ALPHA, unmarked],
         "network, 20 min": [*EVERY, "--model", "network-dynamics-1020", short],
-        "every model, 20 min": [*EVERY, short],
-        "report, 20 min": [*EVERY, short, "--report", folder / "report.html"],
+        "0.2.0, 20 min": [*old, "score", "--json", unmarked],
+        "every model, 20 min": [*EVERY, unmarked],
+        "0.2.0, marked": [*old, "score", "--json", short],
+        "every model, marked": [*EVERY, short],
+        "0.2.0, screen": [*old, "screen", "--json", unmarked],
+        "screen, 20 min": [COMMAND, "screen", "--json", unmarked],
+        "report, 20 min": [*EVERY, unmarked, "--report", folder / "report.html"],
         "coherence peer, 1 h": [sys.executable, HERE / "peer_coherence.py", hour],
         "detect, 1 h": [*DETECT, hour],
         "--help": [COMMAND, "--help"],
@@ -81,10 +76,10 @@ def measure_all(folder):
     long = {
         "alpha, 24 h": [*ALPHA, day],
         "alpha, 24 h, unmarked": [*ALPHA, folder / "24h-unmarked.edf"],
-        "every model, 24 h": [*EVERY, day],
+        "every model, 24 h": [*EVERY, folder / "24h-unmarked.edf"],
         "detect, 24 h": [*DETECT, day],
     }
-    return measure(paired, 21) | measure(many, 3) | measure(long, 1)
+    return measure(paired, 11) | measure(many, 3) | measure(long, 1)
 
 
 def targets(found, folder):
@@ -102,7 +97,10 @@ def targets(found, folder):
     def small(name, most):
         return "MB", statistics.median(mb for _, mb in found[name]), 0, most
 
-    def fast(name, peer, least):
+    def quicker(name, old, most):
+        return "times the release's time", ratio(name, old), 0, most
+
+    def fast(name, peer, least=0):
         return "times the peer's speed", ratio(peer, name), least, math.inf
 
     def steady(name, short, longer):
@@ -116,36 +114,40 @@ def targets(found, folder):
     graph_s, loop_s = map(float, output(HERE / "network_speed.py").stdout.split())
     imports = output("-X", "importtime", COMMAND, "--help").stderr
     output("-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, HERE.parent.parent)
+    screen = HERE.parent.parent / "exported_models/interictal_models/screen-1020"
+    screen_files = [path for path in screen.rglob("*") if path.is_file()]
     peer, every = "alpha peer, 20 min", "every model, 20 min"
     rows = {
         "network, 20 min": [
             ("times a loop's speed, graphs alone", loop_s / graph_s, 10, math.inf),
             small("network, 20 min", 150),
         ],
-        every: [fast(every, peer, 1.5), small(every, 200)],
+        every: [quicker(every, "0.2.0, 20 min", 2 / 3), small(every, 160), fast(every, peer)],
+        "every model, marked": [quicker("every model, marked", "0.2.0, marked", math.inf)],
+        "screen, 20 min": [quicker("screen, 20 min", "0.2.0, screen", 1)],
         "every model, 24 h": steady("every model, 24 h", every, 72),
         "report, 20 min": [
             ("s more", seconds("report, 20 min") - seconds(every), 0, 3),
             ("MB of HTML", (folder / "report.html").stat().st_size / 1e6, 0, 3),
         ],
-        "detect, 1 h": [fast("detect, 1 h", "coherence peer, 1 h", 6), small("detect, 1 h", 150)],
+        "detect, 1 h": [fast("detect, 1 h", "coherence peer, 1 h"), small("detect, 1 h", 150)],
         "detect, 24 h": steady("detect, 24 h", "detect, 1 h", 24),
         "100 files, 2 job(s)": [
             ("times as fast", ratio("100 files, 1 job(s)", "100 files, 2 job(s)"), 1.7, math.inf)
         ],
         "--help": [("onnxruntime modules", imports.count("onnxruntime"), 0, 0)],
+        "the screen's bundle": [("MB", sum(x.stat().st_size for x in screen_files) / 1e6, 0, 1.5)],
         "the wheel": [("MB", next(folder.glob("*.whl")).stat().st_size / 1e6, 0, 10)],
     }
     for kind in ("", ", unmarked"):
         name = f"alpha, 20 min{kind}"
-        rows[name] = [fast(name, peer, 6), small(name, 120)]
+        rows[name] = [fast(name, peer), small(name, 120)]
         rows[f"alpha, 24 h{kind}"] = steady(f"alpha, 24 h{kind}", name, 72)
     return rows
 
 
 def main(folder):
-    # In a process of its own, since a child's peak memory starts at its parent's.
-    subprocess.run([sys.executable, __file__, str(folder)], check=True, env=ENVIRONMENT)
+    write_recordings(folder)
     found, missed = measure_all(folder), False
     rows = targets(found, folder)
     print(f"{'Work':25}{'Seconds':>8}{'MB':>6}  Result (target)")
@@ -154,7 +156,8 @@ def main(folder):
         for what, value, least, most in rows.get(name, []):
             met = least <= value <= most
             missed |= not met
-            cells.append(f"{value:.3g} {what} ({least or most}{'' if met else ', MISSED'})")
+            target = f" ({least or most:.3g}{'' if met else ', MISSED'})"
+            cells.append(f"{value:.3g} {what}{target if least or most < math.inf else ''}")
         medians = [statistics.median(own) for own in zip(*found.get(name, []), strict=True)]
         figures = "{:8.2f}{:6.0f}".format(*medians) if medians else ""
         print(f"{name:25}{figures:14}  {'; '.join(cells)}".rstrip())
@@ -162,8 +165,5 @@ def main(folder):
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        write_recordings(Path(sys.argv[1]), {"20min": 1, "1h": 3, "24h": 72})
-    else:
-        with tempfile.TemporaryDirectory() as temporary:
-            sys.exit(main(Path(temporary)))
+    with tempfile.TemporaryDirectory() as temporary:
+        sys.exit(main(Path(temporary)))

@@ -9,11 +9,11 @@ from interictal.background.kinds import NOT_COMPARABLE, unranked, without_catego
 from interictal.background.result import Result
 from interictal.background.scoring import ScoreTrace
 from interictal.model import Model, score_with_trace
-from interictal.recording.age import YOUNGEST_YEARS
+from interictal.recording.age import too_young_to_rank
 from interictal.recording.electrodes import kind_of
 from interictal.recording.recording import Recording
 from interictal.recording.review import EPISODES
-from interictal.recording.spans import Span, overlap, seconds_of, union
+from interictal.recording.spans import ALL_TIME, Span, overlap, seconds_of, union, without
 from interictal.screen.criteria import AFTER_SEIZURE_S
 from interictal.screen.findings import Screening
 from interictal.screen.states import seconds_in, time_in, unfit_time
@@ -23,6 +23,7 @@ from interictal.usable.sharing import SharedWork
 from interictal.usable.survey.contradictions import RATE_IN_DOUBT
 
 _LEAST_WAKING_SHARE = 0.8  # of the time that a ranked score is from
+_PIECE_S, _MOST_PIECES = 62.0, 8  # a piece holds six windows of any model
 
 
 def score_waking_time(
@@ -36,6 +37,8 @@ def score_waking_time(
     choices = [tuple(unfit_time(screening.states)), tuple(_disturbed_time(screening)), ()]
     if segments == "all":
         choices = [()]
+    elif not recording.marked.closed and (sample := _even_sample(screening)):
+        choices.insert(0, tuple(without(ALL_TIME, sample)))
     for left_out in dict.fromkeys(choices):
         trace = score_with_trace(model, recording, segments, shared, left_out)
         if trace.result.status == "ok":
@@ -58,6 +61,22 @@ def score_waking_time(
     if "untested" not in result.details:  # which has no category anyway
         result = without_category(result, why)
     return replace(trace, result=result)
+
+
+def _even_sample(screening: Screening) -> list[Span]:
+    """Of long waking time, as much as the healthy people had, from which to detect windows.
+
+    The best windows of more time would have stronger alpha than theirs, and take longer to find.
+    """
+    waking = time_in(screening.states, "eyes closed")
+    pieces = [
+        (start_s + number * _PIECE_S, start_s + (number + 1) * _PIECE_S)
+        for start_s, stop_s in waking
+        for number in range(int((stop_s - start_s) // _PIECE_S))
+    ]
+    if len(pieces) <= _MOST_PIECES:
+        return []
+    return union(pieces[step * len(pieces) // _MOST_PIECES] for step in range(_MOST_PIECES))
 
 
 def _disturbed_time(screening: Screening) -> list[Span]:
@@ -85,8 +104,8 @@ def _why_not_ranked(result: Result, screening: Screening, recording: Recording) 
 
 def unlike_the_reference(screening: Screening, age: int | None, age_source: str) -> str | None:
     """Why no time at all of a recording can be ranked, if that is so."""
-    if age is not None and age < YOUNGEST_YEARS:
-        return f"this is a child of {age} (from {age_source}), and the healthy people are adults"
+    if why := too_young_to_rank(age, age_source):
+        return why
     return "the file's rate is in doubt" if RATE_IN_DOUBT in screening.warnings else None
 
 

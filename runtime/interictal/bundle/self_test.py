@@ -40,7 +40,7 @@ def compute(bundle: Bundle, uv: NDArray[Any], sfreq: float, channels: tuple[str,
         sfreq=sfreq,
         channels=channels,
         front_end_sha256=sha256(windows.counts.astype("<i4").tobytes()),
-        features=tuple(float(value) for output in measured.values() for value in output.flat),
+        features=tuple(np.concatenate(list(measured.values()), axis=None, dtype=float).tolist()),
         scores=tuple(scores.ravel().tolist()),
     )
 

@@ -1,5 +1,6 @@
 """The ``interictal`` command. Each command imports its work only when it runs."""
 
+import ctypes
 import gc
 import io
 import os
@@ -14,6 +15,7 @@ from interictal.output.terminal.console import complain
 
 # Modules that add commands of their own to `app`. The runtime does not depend on them.
 _PLUGINS = ("interictal_clinic.cli", "interictal_training.commands.cli", "interictal_bridge.cli")
+_MOST_HEAPS = -8  # M_ARENA_MAX of malloc.h
 
 
 def main() -> None:
@@ -27,6 +29,7 @@ def main() -> None:
         for plugin in _PLUGINS:
             import_module(plugin)
     gc.set_threshold(50_000)  # start-up makes many objects, and none of them is garbage
+    _use_one_heap()
     # So that workers end, and unpacked recordings are deleted, as they are after Ctrl-C.
     for name in ("SIGTERM", "SIGBREAK"):  # the second is Ctrl-Break, on Windows
         if hasattr(signal, name):
@@ -45,3 +48,9 @@ def main() -> None:
         sys.exit(1)
     finally:
         gc.freeze()  # nor need they be searched for cycles at exit
+
+
+def _use_one_heap() -> None:
+    """glibc gives each thread a heap of its own, and their peaks of memory add up."""
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        set_option(_MOST_HEAPS, 1)

@@ -100,16 +100,7 @@ def _with_short_gaps_filled(recording: Recording) -> Recording:
     source, runs = without_short_gaps(recording.source, recording.runs, rates.pop())
     if source is recording.source:
         return recording
-    filled = Recording(
-        source=source,
-        channels=recording.channels,
-        runs=runs,
-        annotations=recording.annotations,
-        warnings=recording.reader_warnings,
-        started=recording.started,
-        redact=recording.redact,
-        age_years=recording.age_years,
-    )
+    filled = recording.changed(samples=(source, runs))
     filled.read_before = lambda: recording
     return filled
 

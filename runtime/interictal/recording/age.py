@@ -62,3 +62,11 @@ def _is_new_year(day: datetime.date) -> bool:
 
 def _is_stand_in(day: datetime.date) -> bool:
     return day.year < 1900 or (_is_new_year(day) and day.year in _STAND_IN_YEARS)
+
+
+def too_young_to_rank(years: int | None, source: str = "") -> str | None:
+    """The reason, if this is a child."""
+    if years is None or years >= YOUNGEST_YEARS:
+        return None
+    known = f" (from {source})" if source else ""
+    return f"this is a child of {years}{known}, and the healthy people are adults"

@@ -225,12 +225,14 @@ class Recording:
         channels: Sequence[Channel] | None = None,
         annotations: Iterable[Annotation] | None = None,
         warnings: Iterable[str] = (),
+        samples: tuple[Source, Sequence[Run]] | None = None,
     ) -> "Recording":
-        """The same samples with other channel descriptions or annotations, or further warnings."""
+        """With other channel descriptions, annotations or samples, or further warnings."""
+        source, runs = samples or (self.source, self.runs)
         recording = Recording(
-            source=self.source,
+            source=source,
             channels=self.channels if channels is None else channels,
-            runs=self.runs,
+            runs=runs,
             annotations=self.annotations if annotations is None else annotations,
             warnings=(*self.reader_warnings, *warnings),
             started=self.started,

@@ -67,8 +67,10 @@ class Events:
 
     def episodes(self) -> list[Finding]:
         """While more pages may come: the seizures so far, and the patterns that are clear."""
-        self._settle()
-        going_on = self._with(self._run(), math.inf, discharges=False).episodes
+        has_episodes = len(self._settle()["episodes"]) > 0
+        going_on = self._settled.episodes
+        if has_episodes:
+            going_on = self._with(self._run(), math.inf, discharges=False).episodes
         return [
             episode_finding(episode, self._layout)
             for episode in going_on
@@ -101,13 +103,15 @@ class Events:
             inputs["provoked"] = np.array([page.is_provoked for page in self._held])
         return self._head.run(inputs)
 
-    def _settle(self) -> None:
+    def _settle(self) -> Arrays:
+        """Let go of the pages that nothing later can change. Returns what the head made of all."""
         outputs = self._run()
         until_s = max(float(outputs["settled_s"]), self._settled_s)
         if len(self._pages_after(until_s)) >= _MOST_HELD:
             until_s = self._held[-1].onset_s + STEP_S
         self._settled = self._with(outputs, until_s)
         self._settled_s, self._held = until_s, self._pages_after(until_s)
+        return outputs
 
     def _pages_after(self, time_s: float) -> list[HeldPage]:
         return [page for page in self._held if page.onset_s + PAGE_S > time_s - 2]

@@ -32,9 +32,9 @@ from interictal.usable.sharing import SharedWork
 from interictal.usable.survey import Survey
 from interictal.usable.survey.contradictions import RATE_IN_DOUBT
 from interictal.usable.survey.running import survey_as_live
-from interictal.usable.windows import WindowCutter, Windows
+from interictal.usable.windows import WindowCutter, Windows, one_ahead
 
-_STEPS_AT_ONCE = 16
+_STEPS_AT_ONCE = 6  # more would be a little quicker, and need more memory
 _NO_REVIEW = Review()
 
 
@@ -240,7 +240,7 @@ def gather(
     screener.runs = [(run.onset_s, run.end_s) for run in recording.runs]
     for whole_run in cutter.ranges(recording.runs, ALL_TIME):
         screener.begin_run()
-        for batch in cutter.cut(recording.read_uv, [whole_run]):
+        for batch in one_ahead(cutter.cut(recording.read_uv, [whole_run])):
             for steps in batch.in_parts(_STEPS_AT_ONCE):
                 screener.push(steps, watch)
     return screener

@@ -1,7 +1,6 @@
 """Run a detector over a whole recording. Refusals continue a sentence about the model."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -30,7 +29,7 @@ from interictal.seizures.features import StepPairer, detector_montage, steps_by_
 from interictal.seizures.rhythm.alarms import AVERAGED
 from interictal.seizures.rhythm.baseline import FEWEST_WINDOWS
 from interictal.seizures.rhythm.layout import Sensitivity
-from interictal.usable.windows import Windows
+from interictal.usable.windows import Windows, one_ahead
 
 # The pairs of Lam's protocol take more room, and must still fit the processor's cache.
 _STEPS_AT_ONCE = {"lam": 30, "rhythm": 120}
@@ -102,7 +101,7 @@ def detect(
     time_by_state = _TimeByState(window_s=2 * settings.signal.window_s)
     for run, batches in steps_by_run(preprocessing, montage, recording):
         pairer = StepPairer(bundle.feature_graph, settings, montage, recording.marked)
-        for steps in _in_parts(_one_ahead(batches), settings):
+        for steps in _in_parts(one_ahead(batches), settings):
             windows = pairer.push(steps)
             if windows is None:
                 continue
@@ -167,15 +166,6 @@ def _check_long_enough(settings: Settings, recording: Recording) -> None:
             f"that ends {method.buffer * step_s:g} s earlier, but the recording is too short "
             f"({longest_s:g} s)"
         )
-
-
-def _one_ahead(batches: Iterator[Windows]) -> Iterator[Windows]:
-    """Read and filter the next batch in a second thread, while the graphs work on this one."""
-    with ThreadPoolExecutor(1) as reader:
-        coming = reader.submit(next, batches, None)
-        while (batch := coming.result()) is not None:
-            coming = reader.submit(next, batches, None)
-            yield batch
 
 
 def _in_parts(batches: Iterator[Windows], settings: Settings) -> Iterator[Windows]:

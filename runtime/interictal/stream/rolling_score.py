@@ -14,7 +14,7 @@ from interictal.background.scoring import Scorer
 from interictal.bundle.contents import Bundle
 from interictal.bundle.graphs import FeatureGraph
 from interictal.errors import RefusalError
-from interictal.recording.age import YOUNGEST_YEARS
+from interictal.recording.age import too_young_to_rank
 from interictal.recording.arrays import Flags, Singles
 from interictal.stream.events import Event
 from interictal.usable.choice import choose_clean
@@ -75,8 +75,7 @@ class RollingScore:
             result = self._scorer.result(measurement, self._kind, self.age)
         except RefusalError as error:
             return self._scorer.refusal(str(error))
-        if self.age is not None and self.age < YOUNGEST_YEARS:
-            why = f"this is a child of {self.age}, and the healthy people are adults"
+        if why := too_young_to_rank(self.age):
             return without_category(unranked(result, why), why)
         return result
 

@@ -12,7 +12,7 @@ from interictal.errors import RefusalError, counted
 from interictal.recording import Recording
 from interictal.recording.arrays import Flags
 from interictal.usable.examined_time import ExaminedTime, Origin
-from interictal.usable.eyes.entropy import sample_entropy
+from interictal.usable.eyes.entropy import has_entropy
 from interictal.usable.eyes.ranking import Candidate
 from interictal.usable.preprocessing import Preprocessing
 from interictal.usable.quality.rejection import WindowRejection
@@ -132,7 +132,7 @@ class _Chooser:
 
     def _irregular(self, channels: NDArray[np.int32]) -> bool:
         min_entropy = self.preprocessing.segments.min_entropy
-        return all(sample_entropy(channel) >= min_entropy for channel in channels)
+        return all(has_entropy(channel, min_entropy) for channel in channels)
 
     def _cut(self, ranges: list[WindowRange]) -> list[Windows]:
         return list(self.cutter.cut(self.recording.read_uv, ranges))

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from dataclasses import dataclass
 from itertools import accumulate
@@ -76,6 +77,15 @@ def join_windows(batches: Iterable[Windows]) -> Windows:
         counts=np.concatenate([batch.counts for batch in batches]),
         faults=np.concatenate([batch.faults for batch in batches]),
     )
+
+
+def one_ahead(batches: Iterator[Windows]) -> Iterator[Windows]:
+    """Read and filter the next batch in a second thread, while the graphs work on this one."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, batches, None)
+        while (batch := coming.result()) is not None:
+            coming = reader.submit(next, batches, None)
+            yield batch
 
 
 class WindowCutter:

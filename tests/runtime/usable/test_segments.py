@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.signal import find_peaks
 
 from interictal import Recording
-from interictal.usable.eyes.entropy import sample_entropy
+from interictal.usable.eyes.entropy import has_entropy, sample_entropy
 from interictal.usable.eyes.ranking import count_peaks
 from interictal_training.simulation.eeg import Person, simulate
 
@@ -110,3 +110,11 @@ def test_sample_entropy_equals_a_plain_loop(seed, n, grain):
 def test_counted_peaks_are_scipys_prominent_ones(seed, height):
     x = np.random.default_rng(seed).normal(size=80).cumsum()
     assert count_peaks(x.tolist(), height) == len(find_peaks(x, prominence=height)[0])
+
+
+@given(st.integers(0, 2**32 - 1), st.floats(0, 0.5), st.sampled_from([1280, 2560]))
+def test_the_quick_test_of_entropy_gives_the_exact_ones_answer(seed, noise, n):
+    rng = np.random.default_rng(seed)
+    x = np.sin(np.arange(n) * rng.uniform(0.02, 0.3)) + noise * rng.normal(size=n)
+    assert has_entropy(x, 0.4) == (sample_entropy(x) >= 0.4)
+    assert not has_entropy(np.full(n, 7), 0.4)

@@ -16,6 +16,7 @@ from interictal.bundle.graphs import Arrays
 from interictal.bundle.settings import Settings
 from interictal.frontend.fixed_point import COUNTS_PER_UV
 from interictal.frontend.settings import SignalSettings
+from interictal_training.graphs.compacting import compact
 
 T = TypeVar("T")
 
@@ -60,6 +61,7 @@ def serialise(
     An input that has one of the `defaults` may be left out.
     """
     model = spox.build(inputs, outputs)
+    compact(model.graph)
     for name, value in (defaults or {}).items():
         model.graph.initializer.append(onnx.numpy_helper.from_array(value, name))
     model.ir_version = IR_VERSION

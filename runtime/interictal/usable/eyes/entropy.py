@@ -5,6 +5,37 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from interictal.recording.arrays import Flags, Floats
+
+_SAMPLED_RUNS = 64
+_STEPS_IN_A_RADIUS = 32
+_CLEAR_FACTOR = 1.3  # in 51,000 real windows, no entropy under 0.4 was estimated above 0.45
+_FEWEST_MATCHES = 1000
+
+
+def has_entropy(signal: ArrayLike, least: float) -> bool:
+    """Whether its sample entropy is `least` or more. For most EEG a quick estimate settles that."""
+    x = np.asarray(signal, dtype=np.float64)
+    return estimated_entropy(x) >= _CLEAR_FACTOR * least or sample_entropy(x) >= least
+
+
+def estimated_entropy(x: Floats) -> float:
+    """From some runs that are spread evenly, each against all others. NaN if too few match."""
+    centred = x - x.mean()
+    radius = 0.2 * math.sqrt(centred @ centred / len(x))
+    if radius == 0 or len(x) > 10_000:  # a longer signal could overflow the 16 bits
+        return math.nan
+    levels = (centred * (_STEPS_IN_A_RADIUS / radius)).astype(np.int16)
+    starts = np.arange(_SAMPLED_RUNS) * (len(x) - 2) // _SAMPLED_RUNS
+
+    def alike_at(step: int) -> Flags:
+        distances = levels[step : len(x) - 2 + step] - levels[starts + step, None]
+        return np.abs(distances, out=distances) <= _STEPS_IN_A_RADIUS
+
+    two = alike_at(0) & alike_at(1)
+    pairs, triples = (np.count_nonzero(alike) - len(starts) for alike in (two, two & alike_at(2)))
+    return math.log(pairs / triples) if pairs >= _FEWEST_MATCHES and triples else math.nan
+
 
 def sample_entropy(signal: ArrayLike) -> float:
     """Minus the log of the chance that two runs alike for two samples are alike for a third.

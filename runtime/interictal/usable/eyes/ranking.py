@@ -130,7 +130,9 @@ def _count_blinks(turns: list[Floats]) -> Floats:
     high, low = max(float(t.max()) for t in turns), min(float(t.min()) for t in turns)
     height = float(np.clip((high - low) / BLINK_RANGE_PARTS, *BLINK_HEIGHT_UV))
     sign = 1 if high >= -low else -1
-    return np.array([count_peaks((sign * points).tolist(), height) for points in turns])
+    return np.array(
+        [count_peaks((sign * x).tolist(), height) if np.ptp(x) >= height else 0 for x in turns]
+    )
 
 
 def count_peaks(values: list[float], height: float) -> int:
