@@ -13,6 +13,7 @@ import edfio
 import numpy as np
 from scipy.signal import resample_poly
 
+from interictal.recording.electrodes import TEN_TWENTY, Wiring
 from interictal_training.simulation.eeg import simulate
 
 AHEPA = Path(os.environ.get("INTERICTAL_DATA", "../shared/data")) / "ahepa"
@@ -25,10 +26,12 @@ def twenty_minutes():
         eeg = simulate(0, 1200, 256)
         return eeg.electrodes, eeg.uv
     with (AHEPA / "cohort.tsv").open() as file:
-        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["group"] == "control"]
-    parts = [edfio.read_edf(AHEPA / row["recording"]) for row in rows[:4]]
-    uv = np.hstack([[signal.data for signal in part.signals] for part in parts])
-    return parts[0].labels, resample_poly(uv[:, : 1200 * 128], 2, 1, axis=1)
+        people = [row for row in csv.DictReader(file, delimiter="\t") if row["group"] == "control"]
+    parts = [edfio.read_edf(AHEPA / row["recording"]) for row in people[:4]]
+    wiring = Wiring(parts[0].labels)
+    rows = [list(map(wiring.electrode, range(19))).index(name) for name in TEN_TWENTY]
+    uv = np.hstack([[part.signals[row].data for row in rows] for part in parts])
+    return TEN_TWENTY, resample_poly(uv[:, : 1200 * 128], 2, 1, axis=1)
 
 
 def write(folder, names):
