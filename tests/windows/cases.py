@@ -77,11 +77,12 @@ def test_ctrl_break_ends_review_and_deletes_what_was_dropped(temporary):
     """The server raises the signal itself, since without a console nobody can send it one."""
     Path("served.py").write_text(
         "import signal, sys, threading\n"
+        "import interictal_clinic.cli\n"
         "from interictal import cli\n"
         "def on_a_line():\n"
         "    sys.stdin.readline()\n"
         f"    signal.raise_signal({int(signal.SIGBREAK)})\n"
-        "cli.clinic_commands.show = lambda lines: (\n"
+        "interictal_clinic.cli.show = lambda lines: (\n"
         "    print(lines[0], flush=True),\n"
         "    threading.Thread(target=on_a_line, daemon=True).start())\n"
         "cli.main()\n"
