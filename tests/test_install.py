@@ -109,7 +109,7 @@ def test_a_base_install_is_small_and_carries_the_models(tmp_path, eeg, clean, so
     run(command, "models", "--verify", cwd=tmp_path)
     run(command, "export-c", "alpha-normality-1020", "--out", "c", cwd=tmp_path)
     assert all((tmp_path / "c" / name).is_file() for name in ("alpha.c", "CMakeLists.txt"))
-    assert list((tmp_path / "env").rglob("interictal/review/page/index.html"))
+    assert list((tmp_path / "env").rglob("interictal_clinic/review/page/index.html"))
     needing = [
         ("bridge", ["stream", "wire:absent"]),
         ("train", ["train", "alpha-normality", "c.tsv", "--out", "x"]),

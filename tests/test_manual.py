@@ -45,6 +45,7 @@ def test_commands(page):
     assert lines
     import_module("interictal_training.commands.cli")
     import_module("interictal_bridge.cli")
+    import_module("interictal_clinic.cli")
     for line in lines:
         name, *arguments = shlex.split(line, comments=True)
         command = get_command(app).commands[name]

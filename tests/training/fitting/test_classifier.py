@@ -101,6 +101,9 @@ def test_a_study_has_weights_and_subgroups(config, cohort, tmp_path):
     with (tmp_path / "tables" / "subgroups.tsv").open() as file:
         rows = [row for row in csv.DictReader(file, delimiter="\t") if row["column"] == "coin"]
     assert [row["n"] for row in rows] == ["12", "10"]
+    with (tmp_path / "tables" / "weights.tsv").open() as file:
+        largest = next(csv.DictReader(file, delimiter="\t"))
+    assert float(largest["low"]) < float(largest["weight"]) < float(largest["high"])
     assert {"weights.png", "maps.png", "calibration.png"} <= {
         p.name for p in tmp_path.glob("figures/*")
     }
