@@ -8,6 +8,7 @@ import numpy as np
 
 from interictal.background.standing import percentile, reference_scores
 from interictal.bundle.contents import Bundle
+from interictal.bundle.graphs import Arrays
 from interictal.recording.arrays import Floats
 from interictal_training.cohort import CohortEntry
 from interictal_training.fitting.averaging import finite_mean
@@ -39,9 +40,10 @@ def people_in(bundle: Bundle, recordings: Sequence[MeasuredRecording], column: s
     people = []
     for own in by_person.values():
         closed = [r for r in own if r.measurement.origin != "eyes-open"] or own
-        answered = [r for r in closed if not _is_withheld(bundle, r)]
-        used = answered or closed
-        scores = np.array([scores_of(bundle, recording) for recording in used])
+        heads = [(r, bundle.outputs(r.measurement.features, r.measurement.working)) for r in closed]
+        answered = [(r, outputs) for r, outputs in heads if not _is_withheld(bundle, outputs)]
+        used = [recording for recording, _ in answered or heads]
+        scores = np.array([outputs["scores"] for _, outputs in answered or heads], dtype=float)
         ranks = np.array([_percentiles(bundle, *pair) for pair in zip(used, scores, strict=True)])
         shares = np.mean([r.measurement.details["band_shares"] for r in used], axis=0)
         people.append(
@@ -50,8 +52,7 @@ def people_in(bundle: Bundle, recordings: Sequence[MeasuredRecording], column: s
     return people
 
 
-def _is_withheld(bundle: Bundle, recording: MeasuredRecording) -> bool:
-    outputs = bundle.outputs(recording.measurement.features, recording.measurement.working)
+def _is_withheld(bundle: Bundle, outputs: Arrays) -> bool:
     return "distance" in outputs and bool(outputs["distance"] > bundle.tables["distance_limit"])
 
 
